@@ -1,0 +1,1 @@
+"""Settlement under staged fill: load history, the settlement-rate fit and forecasts."""

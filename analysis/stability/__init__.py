@@ -1,0 +1,1 @@
+"""How much fill the ground can carry, and the signs that it is failing."""

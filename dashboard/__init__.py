@@ -1,0 +1,1 @@
+"""Streamlit pages. They show results and call the service; they compute nothing."""

@@ -1,0 +1,1 @@
+"""Bytes to checked records; site and case files; the inbox worker."""

@@ -1,0 +1,1 @@
+"""Assessment, alerts, delivery, scheduling, HTTP routes, figures and reports."""
