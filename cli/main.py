@@ -9,6 +9,7 @@ import typer
 
 from fillwatch.analysis.errors import InputError
 from fillwatch.cli.output import say, warn
+from fillwatch.cli.site import site_app
 
 app = typer.Typer(
     help="Monitoring and construction control for embankments on soft ground.",
@@ -17,6 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(site_app, name="site")
 
 
 def _show_version(wanted: bool) -> None:

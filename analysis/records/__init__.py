@@ -1,0 +1,1 @@
+"""From stored rows to the series that an assessment works on."""

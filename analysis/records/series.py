@@ -1,0 +1,56 @@
+"""A section's records as they stood at one time: cumulative, in order, one value a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fillwatch.analysis.arrays import Flags, Floats
+from fillwatch.analysis.settlement.loads import FillLog
+
+PointKind = Literal["plate", "toe", "piezometer"]
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A record that a person should look at."""
+
+    kind: Literal["spike", "jump", "conflict", "disturbed", "rod_extension"]
+    day: float
+    value: float  # what counts
+    expected: float  # the trend's value, or the conflicting one
+    settled_day: float | None  # when later records showed which it was; None while in doubt
+
+
+@dataclass(frozen=True)
+class Series:
+    """One point: mm (settlement down, toe outward) or kPa. Days rise strictly; all is finite.
+
+    Suspect readings count for the stop rules and stay out of fits.
+    """
+
+    day: Floats
+    value: Floats
+    suspect: Flags
+    doubts: tuple[Doubt, ...] = ()
+
+    @classmethod
+    def of(cls, day: ArrayLike, value: ArrayLike) -> "Series":
+        days = np.asarray(day, dtype=float)
+        return cls(days, np.asarray(value, dtype=float), np.zeros(days.shape, dtype=bool))
+
+    def __len__(self) -> int:
+        return len(self.day)
+
+    def trusted(self) -> "Series":
+        return Series.of(self.day[~self.suspect], self.value[~self.suspect])
+
+
+@dataclass(frozen=True)
+class SectionSeries:
+    points: Mapping[str, Series]  # every point of the section, those without readings too
+    fill: FillLog
+    fill_doubts: tuple[Doubt, ...] = ()
+    next_known_day: float | None = None  # when a stored record dated later becomes known

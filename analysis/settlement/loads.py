@@ -1,0 +1,111 @@
+"""From a fill log to a load history: a sequence of linear ramps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fillwatch.analysis.arrays import Floats
+
+SHORTEST_LIFT_DAYS = 1 / 1440
+ROUNDING_M = 1e-9
+
+
+@dataclass(frozen=True)
+class FillLog:
+    """Logged fill thickness, one entry a time, in order. `started_day` is NaN where not logged."""
+
+    day: Floats
+    height_m: Floats
+    started_day: Floats
+
+    @classmethod
+    def of(cls, day: ArrayLike, height_m: ArrayLike) -> "FillLog":
+        days = np.asarray(day, dtype=float)
+        return cls(days, np.asarray(height_m, dtype=float), np.full(days.shape, np.nan))
+
+
+@dataclass(frozen=True)
+class Ramps:
+    """Load increments, each applied at a steady rate. A negative size unloads."""
+
+    start_day: Floats
+    end_day: Floats
+    size: Floats
+
+    def total_at(self, days: Floats) -> Floats:
+        placed = (days[:, None] - self.start_day) / (self.end_day - self.start_day)
+        return np.clip(placed, 0, 1) @ self.size
+
+
+@dataclass(frozen=True)
+class LoadHistory:
+    """Lifts and removals in order, none overlapping. `height_m` is the thickness after each."""
+
+    start_day: Floats
+    end_day: Floats
+    height_m: Floats
+
+    @classmethod
+    def from_log(
+        cls, log: FillLog, placing_days: float = 1.0, tolerance_m: float = 0.05
+    ) -> "LoadHistory":
+        lifts = []
+        accepted_m, previous_day = 0.0, -np.inf
+        entries = zip(log.day.tolist(), log.height_m.tolist(), log.started_day, strict=True)
+        for day, height_m, started_day in entries:
+            height_m = max(height_m, 0.0)  # a survey of bare ground scatters below zero
+            if abs(height_m - accepted_m) > tolerance_m + ROUNDING_M:
+                has_start = np.isfinite(started_day) and started_day < day
+                start_day = max(started_day if has_start else day - placing_days, previous_day)
+                lifts.append((min(start_day, day - SHORTEST_LIFT_DAYS), day, height_m))
+                accepted_m = height_m
+            previous_day = day
+        columns = np.array(lifts, dtype=float).reshape(-1, 3).T
+        return cls(columns[0], columns[1], columns[2])
+
+    def __len__(self) -> int:
+        return len(self.height_m)
+
+    @property
+    def height_before_m(self) -> Floats:
+        return np.concatenate(([0.0], self.height_m))[:-1]
+
+    @property
+    def thickness_m(self) -> Floats:
+        return self.height_m - self.height_before_m
+
+    @property
+    def final_height_m(self) -> float:
+        return float(self.height_m[-1]) if len(self) else 0.0
+
+    def height_at(self, days: Floats) -> Floats:
+        return Ramps(self.start_day, self.end_day, self.thickness_m).total_at(days)
+
+    def first(self, count: int) -> "LoadHistory":
+        return LoadHistory(self.start_day[:count], self.end_day[:count], self.height_m[:count])
+
+    def then(self, start_day: float, end_day: float, height_m: float) -> "LoadHistory":
+        """This history with one more lift or removal, which ends at `height_m`."""
+        return LoadHistory(
+            np.append(self.start_day, start_day),
+            np.append(self.end_day, end_day),
+            np.append(self.height_m, height_m),
+        )
+
+    def settling_ramps(self, swelling_ratio: float = 0.1) -> Ramps:
+        """Metres of fill as the ground feels them: below the greatest height so far, unloading
+        and reloading count for only `swelling_ratio` of their thickness."""
+        ramps = []
+        before_m = peak_m = 0.0
+        for start, end, after_m in zip(self.start_day, self.end_day, self.height_m, strict=True):
+            if after_m <= peak_m:
+                ramps.append((start, end, swelling_ratio * (after_m - before_m)))
+            else:
+                peak_day = start + (end - start) * (peak_m - before_m) / (after_m - before_m)
+                ramps.append((start, peak_day, swelling_ratio * (peak_m - before_m)))
+                ramps.append((peak_day, end, after_m - peak_m))
+                peak_m = after_m
+            before_m = after_m
+        columns = np.array([ramp for ramp in ramps if ramp[1] > ramp[0]]).reshape(-1, 3).T
+        return Ramps(columns[0], columns[1], columns[2])

@@ -1,0 +1,34 @@
+"""`fillwatch site`: the site's sections, points, limits and channels."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fillwatch.cli.output import JsonFlag, print_json, say
+
+site_app = typer.Typer(help="Set up sections, points, limits and channels.", no_args_is_help=True)
+
+
+@site_app.command()
+def apply(
+    file: Annotated[Path, typer.Argument(help="A site file.")], as_json: JsonFlag = False
+) -> None:
+    """Create or update what a site file describes. Safe to repeat."""
+    from fillwatch.ingest.site_apply import apply_site
+    from fillwatch.ingest.spec import parse_toml, read_bytes
+    from fillwatch.service.environment import open_database, terminal_user
+
+    table = parse_toml(read_bytes(file), str(file))
+    with open_database() as database:
+        applied = apply_site(database, table, str(file), terminal_user())
+    if as_json:
+        print_json(asdict(applied))
+        return
+    say(
+        f"Sections: {len(applied.created)} created, {len(applied.updated)} updated, "
+        f"{len(applied.unchanged)} unchanged."
+    )
+    for note in applied.notes:
+        say(note)

@@ -1,0 +1,35 @@
+"""Who changed what. Records carry their own author; this holds every other change."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from fillwatch.db.database import Connection, as_json, execute
+
+
+@dataclass(frozen=True)
+class Change:
+    at: datetime
+    who: str
+    action: str
+    subject: str
+    detail: dict[str, Any]
+
+
+def log_change(
+    connection: Connection, who: str, action: str, subject: str, /, **detail: Any
+) -> None:
+    execute(
+        connection,
+        """INSERT INTO change_log (who, action, subject, detail)
+           VALUES (:who, :action, :subject, :detail)""",
+        who=who,
+        action=action,
+        subject=subject,
+        detail=as_json(detail),
+    )
+
+
+def latest_changes(connection: Connection, count: int) -> list[Change]:
+    sql = "SELECT at, who, action, subject, detail FROM change_log ORDER BY id DESC LIMIT :count"
+    return [Change(*row) for row in execute(connection, sql, count=count)]

@@ -1,0 +1,123 @@
+"""The site, its sections and its points."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from fillwatch.analysis.records.series import PointKind
+from fillwatch.db.database import Connection, as_json, execute, notify
+
+_SECTIONS = "SELECT id, name, key, chainage_m, settings, revision FROM section"
+_ALONG_THE_LINE = "ORDER BY chainage_m, name"
+
+
+@dataclass(frozen=True)
+class SectionRow:
+    id: int
+    name: str
+    key: str
+    chainage_m: float | None
+    settings: dict[str, Any]
+    revision: int
+
+
+@dataclass(frozen=True)
+class PointRow:
+    id: int
+    section_id: int
+    name: str
+    key: str
+    kind: PointKind
+    down_negative: bool | None
+
+
+def site_settings(connection: Connection) -> dict[str, Any]:
+    return execute(connection, "SELECT settings FROM site").scalar() or {}
+
+
+def save_site_settings(connection: Connection, settings: dict[str, Any]) -> None:
+    execute(
+        connection,
+        """INSERT INTO site (settings) VALUES (:settings)
+           ON CONFLICT (only_row) DO UPDATE SET settings = excluded.settings""",
+        settings=as_json(settings),
+    )
+
+
+def sections(connection: Connection, ids: Collection[int] | None = None) -> list[SectionRow]:
+    if ids is None:
+        rows = execute(connection, f"{_SECTIONS} {_ALONG_THE_LINE}")
+    else:
+        rows = execute(
+            connection, f"{_SECTIONS} WHERE id = ANY(:ids) {_ALONG_THE_LINE}", ids=list(ids)
+        )
+    return [SectionRow(*row) for row in rows]
+
+
+def section_names(connection: Connection) -> dict[int, str]:
+    rows = execute(connection, f"SELECT id, name FROM section {_ALONG_THE_LINE}")
+    return {section_id: name for section_id, name in rows}
+
+
+def section_with_key(connection: Connection, key: str) -> SectionRow | None:
+    row = execute(connection, f"{_SECTIONS} WHERE key = :key", key=key).first()
+    return SectionRow(*row) if row else None
+
+
+def save_section(
+    connection: Connection, name: str, key: str, chainage_m: float | None, settings: dict[str, Any]
+) -> int:
+    section_id: int = execute(
+        connection,
+        """INSERT INTO section (name, key, chainage_m, settings)
+           VALUES (:name, :key, :chainage_m, :settings)
+           ON CONFLICT (key) DO UPDATE
+           SET name = excluded.name, chainage_m = excluded.chainage_m, settings = excluded.settings
+           RETURNING id""",
+        name=name,
+        key=key,
+        chainage_m=chainage_m,
+        settings=as_json(settings),
+    ).scalar_one()
+    return section_id
+
+
+def mark_changed(connection: Connection, section_ids: Collection[int]) -> None:
+    """Have these sections assessed again. Call it in the transaction that changes them."""
+    if not section_ids:
+        return
+    # Rows are locked in id order, so that two writers can't deadlock.
+    execute(
+        connection,
+        """UPDATE section SET revision = revision + 1, changed_at = clock_timestamp()
+           WHERE id IN (SELECT id FROM section WHERE id = ANY(:ids)
+                        ORDER BY id FOR NO KEY UPDATE)""",
+        ids=list(section_ids),
+    )
+    notify(connection, "fillwatch_sections")
+
+
+def points(connection: Connection, section_ids: Collection[int] | None = None) -> list[PointRow]:
+    sql = "SELECT id, section_id, name, key, kind, down_negative FROM point"
+    if section_ids is None:
+        rows = execute(connection, f"{sql} ORDER BY id")
+    else:
+        rows = execute(
+            connection, f"{sql} WHERE section_id = ANY(:ids) ORDER BY id", ids=list(section_ids)
+        )
+    return [PointRow(*row) for row in rows]
+
+
+def save_point(
+    connection: Connection, section_id: int, name: str, key: str, kind: PointKind
+) -> None:
+    execute(
+        connection,
+        """INSERT INTO point (section_id, name, key, kind) VALUES (:section_id, :name, :key, :kind)
+           ON CONFLICT (key) DO UPDATE
+           SET section_id = excluded.section_id, name = excluded.name, kind = excluded.kind""",
+        section_id=section_id,
+        name=name,
+        key=key,
+        kind=kind,
+    )

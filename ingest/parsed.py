@@ -1,0 +1,83 @@
+"""What goes into reading a file, and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.analysis.records.series import PointKind
+
+Unit = Literal["mm", "cm", "m"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user says where the file doesn't."""
+
+    point: str | None = None
+    section: str | None = None
+    unit: Unit | None = None
+    day_first: bool | None = None
+    down_negative: bool | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # header text to role
+
+
+@dataclass(frozen=True)
+class KnownPoint:
+    id: str
+    kind: PointKind
+    section: str
+    down_negative: bool | None = None  # as its earlier files showed
+
+
+@dataclass(frozen=True)
+class SiteKnowledge:
+    """What the site adds to a file. Without a database it is the zone and the time alone."""
+
+    timezone: ZoneInfo
+    now: datetime
+    points: Mapping[str, KnownPoint] = field(default_factory=dict)  # by id_key
+    sections: Mapping[str, str] = field(default_factory=dict)  # id_key to id
+    saved_columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by header key
+
+
+@dataclass(frozen=True)
+class Rejected:
+    row: int  # as an editor or spreadsheet numbers it
+    reason: Phrase
+    sheet: str = ""
+
+
+@dataclass(frozen=True)
+class ParsedFile:
+    """Records as the file states them, in file order, in mm, kPa and (for fill) m.
+
+    Both frames have the columns
+      time       datetime64[us, UTC]; noon, site time, for a date alone
+      has_clock  False for a date alone
+      value      finite; settlement is positive down
+      basis      "total" (cumulative), "increment" (since the record before), or "level" (an
+                 elevation, up positive: of the plate in mm, of the top of the fill in m)
+      sheet, row where it stands
+
+    `readings` adds
+      point      the id as written; categorical
+      kind       a PointKind where the header tells, else ""
+      event      "", or what the file flags at this reading: "rod_extended" (the value may hold a
+                 step), "rezeroed" (the count starts afresh here) or "disturbed"
+
+    `fill` adds
+      section    the id as written; the point's section, or else its id, where only that is named
+      started    like time, or NaT
+    """
+
+    readings: pd.DataFrame
+    fill: pd.DataFrame
+    rejected: tuple[Rejected, ...] = ()
+    notes: tuple[Phrase, ...] = ()
+    down_negative: Mapping[str, bool] = field(default_factory=dict)  # shown by this file; by id
+    columns_to_save: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
