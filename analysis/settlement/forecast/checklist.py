@@ -1,0 +1,113 @@
+"""Ready for paving, ready for track: rows of value, limit and verdict."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.analysis.settlement.forecast.method import correlation
+from fillwatch.analysis.settlement.forecast.methods import run_hold_methods
+from fillwatch.analysis.settlement.forecast.plate import MONTH_DAYS, Plate
+from fillwatch.analysis.settlement.forecast.recommended import Recommended, recommend
+
+Verdict = Literal["pass", "fail", "unknown"]
+Unit = Literal["mm", "mm/month", "m", "days", "months", "%", "‰", ""]
+
+
+@dataclass(frozen=True)
+class Check:
+    label: Phrase
+    value: float | None
+    limit: float
+    unit: Unit
+    verdict: Verdict
+    is_minimum: bool = False
+
+
+def at_most(label: Phrase, value: float | None, limit: float, unit: Unit) -> Check:
+    if value is None or not np.isfinite(value):
+        return Check(label, None, limit, unit, "unknown")
+    return Check(label, float(value), limit, unit, "pass" if value <= limit else "fail")
+
+
+def at_least(label: Phrase, value: float | None, limit: float, unit: Unit) -> Check:
+    if value is None or not np.isfinite(value):
+        return Check(label, None, limit, unit, "unknown", True)
+    return Check(label, float(value), limit, unit, "pass" if value >= limit else "fail", True)
+
+
+def overall(verdicts: Iterable[Verdict]) -> Verdict:
+    found = set(verdicts)
+    return "fail" if "fail" in found else "pass" if found == {"pass"} else "unknown"
+
+
+def freshness(plate: Plate, day: float, most_days: float) -> Check:
+    """Old readings don't show that the ground has failed the test, only that nobody knows."""
+    age_days = max(day - plate.last_day, 0.0)
+    verdict: Verdict = "pass" if age_days <= most_days else "unknown"
+    return Check(Phrase("Age of the latest reading"), age_days, most_days, "days", verdict)
+
+
+def paving_checks(plate: Plate, mm_per_month: float) -> list[Check]:
+    labels = Phrase("Settlement in the last month"), Phrase("Settlement in the month before")
+    return [
+        at_most(label, _monthly_mm(plate, months_back), mm_per_month, "mm/month")
+        for months_back, label in enumerate(labels)
+    ]
+
+
+def _monthly_mm(plate: Plate, months_back: int) -> float | None:
+    """The slope through one month's readings, with the nearest reading before it if need be."""
+    end_day = plate.last_day - months_back * MONTH_DAYS
+    start_day = end_day - MONTH_DAYS
+    first = int(np.searchsorted(plate.day, start_day + 3, side="right")) - 1
+    last = int(np.searchsorted(plate.day, end_day - 3))
+    last = max(last, int(np.searchsorted(plate.day, end_day, side="right")) - 1)
+    if first < 0 or plate.day[last] - plate.day[first] > 2.2 * MONTH_DAYS:
+        return None
+    day, mm = plate.day[first : last + 1], plate.settlement_mm[first : last + 1]
+    across = day - day.mean()
+    return float(across @ mm / (across @ across) * MONTH_DAYS)
+
+
+def track_checks(forecast: Recommended) -> list[Check]:
+    plate = forecast.plate
+    loads = plate.stages.loads
+    filled_day = max(float(loads.end_day[loads.thickness_m > 0][-1]), float(plate.day[0]))
+    watched_months = max(plate.last_day - filled_day, 0) / MONTH_DAYS
+    # Taking a surcharge off ends the regression, and doesn't undo it.
+    later_days = loads.start_day[loads.start_day >= filled_day]
+    held = plate.read_until(float(later_days[0])) if len(later_days) else plate
+    hold = held.readings.since(filled_day)
+    fits = run_hold_methods(held, (filled_day, None)).values()
+    rs = [correlation(hold.mm, fit.at(hold.day)) for fit in fits if fit.usable]
+    best_r = max((r for r in rs if r is not None and np.isfinite(r)), default=None)
+    now_mm, final_mm = forecast.at([plate.last_day, forecast.final_day]).mm
+    return [
+        at_least(Phrase("Observation since filling ended"), watched_months, 6, "months"),
+        at_least(Phrase("Span of the regression"), hold.span_days / MONTH_DAYS, 3, "months"),
+        at_least(Phrase("Correlation of the best curve with the readings"), best_r, 0.92, ""),
+        at_least(
+            Phrase("Share of the final settlement reached"),
+            100 * now_mm / final_mm if final_mm > 0 else None,
+            75,
+            "%",
+        ),
+        at_most(
+            Phrase("Change in the final settlement over three months"),
+            _drift_mm(forecast, final_mm),
+            8,
+            "mm",
+        ),
+    ]
+
+
+def _drift_mm(forecast: Recommended, final_mm: float) -> float | None:
+    earlier = recommend(forecast.plate.read_until(forecast.plate.last_day - 3 * MONTH_DAYS))
+    if isinstance(earlier, Phrase):
+        return None
+    if forecast.plate.stages.is_logged:
+        earlier = earlier.under(forecast.loads)
+    return abs(final_mm - float(earlier.at(forecast.final_day).mm[0]))

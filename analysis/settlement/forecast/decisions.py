@@ -1,0 +1,83 @@
+"""From a forecast to dates: planned fill, release, and what a surcharge would buy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.analysis.settlement.forecast.plate import YEAR_DAYS
+from fillwatch.analysis.settlement.forecast.recommended import Recommended
+
+LONGEST_WAIT_DAYS = 30 * YEAR_DAYS
+_WAITS_DAYS = np.unique(np.round(np.append(0, np.geomspace(1, LONGEST_WAIT_DAYS, 20))))
+
+
+@dataclass(frozen=True)
+class SurchargeEffect:
+    """With `extra_m` more fill from now, and all surcharge taken off on `removal_day`."""
+
+    extra_m: float
+    removal_day: float
+    residual_mm: float
+    residual_low_mm: float
+    residual_high_mm: float
+    release_day: float | None
+
+
+def with_fill(forecast: Recommended, height_m: float, from_day: float, days: float) -> Recommended:
+    """The forecast if the fill goes steadily to `height_m`, starting after any planned loads."""
+    if not forecast.plate.stages.is_logged:
+        raise InputError("A change of fill can't be forecast without a fill log. Add the heights.")
+    if not (0 <= height_m <= 200 and days > 0 and np.isfinite(from_day + days)):
+        raise InputError("Give a fill height of 0 to 200 m, and a time above 0 to place it in.")
+    start_day = max(from_day, float(forecast.loads.end_day[-1]))
+    return forecast.under(forecast.loads.then(start_day, start_day + days, height_m))
+
+
+def release_day(
+    forecast: Recommended,
+    limit_mm: float,
+    from_day: float,
+    removed_m: float = 0.0,
+    cautious: bool = False,
+) -> float | None:
+    """The first day, from `from_day` and the end of filling, whose residual settlement meets the
+    limit; with `cautious`, whose band does. None if that is over 30 years away."""
+    first_day = max(from_day, float(forecast.loads.end_day[-1]))
+    waits = _WAITS_DAYS
+    while True:
+        band = forecast.residual(first_day + waits, removed_m)
+        met = np.flatnonzero((band.high_mm if cautious else band.mm) <= limit_mm)
+        if len(met) == 0:
+            return None
+        late = waits[met[0]]
+        if met[0] == 0 or late - waits[met[0] - 1] <= 1:
+            return first_day + float(late)
+        waits = np.unique(np.round(np.linspace(waits[met[0] - 1], late, 17)))
+
+
+def surcharge_effect(
+    forecast: Recommended,
+    extra_m: float,
+    from_day: float,
+    removal_day: float,
+    limit_mm: float,
+    surcharge_m: float = 0.0,
+    m_per_day: float = 0.1,
+) -> SurchargeEffect:
+    """`surcharge_m` is in the forecast's loads already, and comes off with the extra fill."""
+    if not 0 <= extra_m <= 100:
+        raise InputError("Give an extra surcharge of 0 to 100 m.")
+    if extra_m > 0:
+        height_m = forecast.loads.final_height_m + extra_m
+        forecast = with_fill(forecast, height_m, from_day, extra_m / m_per_day)
+    removal_day = max(removal_day, from_day, float(forecast.loads.end_day[-1]))
+    band = forecast.residual(removal_day, surcharge_m + extra_m)
+    return SurchargeEffect(
+        extra_m,
+        removal_day,
+        float(band.mm[0]),
+        float(band.low_mm[0]),
+        float(band.high_mm[0]),
+        release_day(forecast, limit_mm, from_day, surcharge_m + extra_m),
+    )

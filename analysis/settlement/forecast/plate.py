@@ -1,0 +1,99 @@
+"""One plate's readings and fill log, made ready for forecasting."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.errors import InputError
+from fillwatch.analysis.settlement.consolidation import ALPHA, Drainage
+from fillwatch.analysis.settlement.forecast.readings import Readings
+from fillwatch.analysis.settlement.forecast.stages import Stages, find_stages
+from fillwatch.analysis.settlement.loads import FillLog
+
+YEAR_DAYS = 365.25
+MONTH_DAYS = YEAR_DAYS / 12
+_MOST_READINGS = 400
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the readings don't tell. `sc_mm` is the design value under the fill placed so far."""
+
+    drainage: Drainage = "vertical"
+    placing_days: float = 1.0
+    fill_tolerance_m: float = 0.05
+    swelling_ratio: float = 0.1
+    design_life_years: float = 15.0
+    sc_mm: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.drainage not in ALPHA:
+            raise InputError(f"drainage is {self.drainage!r}. Give one of {', '.join(ALPHA)}.")
+        if not 0 < self.design_life_years <= 200:
+            raise InputError("The design life must be above 0 and at most 200 years.")
+
+    @property
+    def life_days(self) -> float:
+        return self.design_life_years * YEAR_DAYS
+
+
+@dataclass(frozen=True)
+class Plate:
+    """Days rise strictly and all is finite. Fill dated after the last reading is planned."""
+
+    day: Floats
+    settlement_mm: Floats
+    fill: FillLog
+    settings: Settings = field(default_factory=Settings)
+
+    @classmethod
+    def of(
+        cls,
+        day: ArrayLike,
+        settlement_mm: ArrayLike,
+        fill_day: ArrayLike = (),
+        height_m: ArrayLike = (),
+        settings: Settings | None = None,
+    ) -> "Plate":
+        """From arrays in any order. NaN is a blank, and the last value of a repeated day counts."""
+        return cls(
+            *_in_order(day, settlement_mm, "day and settlement_mm"),
+            FillLog.of(*_in_order(fill_day, height_m, "fill_day and height_m")),
+            settings or Settings(),
+        )
+
+    @property
+    def last_day(self) -> float:
+        return float(self.day[-1])
+
+    @cached_property
+    def readings(self) -> Readings:
+        """What fits use: a logger's readings are averaged down to a few hundred."""
+        return Readings.of(self.day, self.settlement_mm, _MOST_READINGS)
+
+    @cached_property
+    def stages(self) -> Stages:
+        settings = self.settings
+        return find_stages(
+            self.fill, self.readings, settings.placing_days, settings.fill_tolerance_m
+        )
+
+    def read_until(self, day: float) -> "Plate":
+        """Without the later readings. Later fill stays, as a plan."""
+        count = np.searchsorted(self.day, day, side="right")
+        return replace(self, day=self.day[:count], settlement_mm=self.settlement_mm[:count])
+
+
+def _in_order(day: ArrayLike, value: ArrayLike, names: str) -> tuple[Floats, Floats]:
+    try:
+        days, values = np.asarray(day, dtype=float), np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{names} must hold numbers. Give dates as elapsed days.") from None
+    if days.ndim != 1 or days.shape != values.shape:
+        raise InputError(f"{names} must be flat lists of the same length.")
+    known = np.isfinite(days) & np.isfinite(values)
+    days, last = np.unique(days[known][::-1], return_index=True)
+    return days, values[known][::-1][last]
