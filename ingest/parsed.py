@@ -8,10 +8,14 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.records.series import PointKind
 
 Unit = Literal["mm", "cm", "m"]
+Option = Literal[
+    "point", "section", "unit", "day_first", "down_negative", "columns", "elapsed_days_allowed"
+]
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,9 @@ class ReadOptions:
     day_first: bool | None = None
     down_negative: bool | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # header text to role
+    # For callers that store nothing: day N stands at 1970-01-01 UTC + N days, and a file that
+    # names no point or section, dated or not, lends them its own name.
+    elapsed_days_allowed: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,27 @@ class Rejected:
     row: int  # as an editor or spreadsheet numbers it
     reason: Phrase
     sheet: str = ""
+
+
+@dataclass(frozen=True)
+class ColumnRead:
+    """How a column was understood. `ReadOptions.columns[header] = role` corrects it."""
+
+    header: str
+    role: str  # a key of reading.ROLES; "ignore" for a column that is not read
+    unit: str = ""
+    sheet: str = ""
+
+
+class AmbiguousFileError(InputError):
+    """The file can be read once the user has set `option`, a field of ReadOptions."""
+
+    def __init__(
+        self, message: Phrase, option: Option, columns: tuple[ColumnRead, ...] = ()
+    ) -> None:
+        super().__init__(message)
+        self.option = option
+        self.columns = columns
 
 
 @dataclass(frozen=True)
@@ -81,3 +109,5 @@ class ParsedFile:
     notes: tuple[Phrase, ...] = ()
     down_negative: Mapping[str, bool] = field(default_factory=dict)  # shown by this file; by id
     columns_to_save: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    elapsed: bool = False  # times are 1970-01-01 UTC + the file's day numbers
+    columns: tuple[ColumnRead, ...] = ()
