@@ -8,8 +8,15 @@ from typing import Annotated
 import typer
 
 from fillwatch.analysis.errors import InputError
+from fillwatch.cli.alerts import alerts_app
+from fillwatch.cli.channel import channel_app
 from fillwatch.cli.output import say, warn
+from fillwatch.cli.piles import piles
+from fillwatch.cli.plan import plan
+from fillwatch.cli.run import run
+from fillwatch.cli.serve import dashboard, demo, scheduler, up, worker
 from fillwatch.cli.site import site_app
+from fillwatch.cli.status import status
 
 app = typer.Typer(
     help="Monitoring and construction control for embankments on soft ground.",
@@ -18,7 +25,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+for command in (demo, up, status, plan, run, worker, scheduler, dashboard):
+    app.command()(command)
 app.add_typer(site_app, name="site")
+app.add_typer(alerts_app, name="alerts")
+app.add_typer(channel_app, name="channel")
+app.command()(piles)
 
 
 def _show_version(wanted: bool) -> None:
@@ -45,3 +57,13 @@ def main() -> None:
     except InputError as error:
         warn(f"Error: {error}")
         sys.exit(2)
+    except Exception as error:
+        from fillwatch.db.database import UNAVAILABLE, why_unavailable
+
+        if not isinstance(error, UNAVAILABLE):
+            raise
+        warn(
+            f"Error: the database can't be used ({why_unavailable(error)}). "
+            "Check that it is running, and check FILLWATCH_DATABASE_URL."
+        )
+        sys.exit(1)

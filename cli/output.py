@@ -13,6 +13,10 @@ from rich.table import Table
 from rich.text import Text
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+AsOfFlag = Annotated[
+    str | None,
+    typer.Option("--as-of", metavar="T", help="An ISO time, or a date for the end of that day."),
+]
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _PIPED_WIDTH = 160

@@ -21,6 +21,11 @@ Topic = Literal["fillwatch_sections", "fillwatch_messages"]
 UNAVAILABLE = (sqlalchemy.exc.OperationalError, psycopg.OperationalError)
 
 
+def why_unavailable(error: BaseException) -> str:
+    """The server's or driver's own first line, without the SQL."""
+    return str(getattr(error, "orig", error)).strip().partition("\n")[0]
+
+
 def execute(connection: Connection, sql: str, /, **values: Any) -> CursorResult[Any]:
     """Run SQL with `:name` values, which are always sent apart from it."""
     return connection.execute(sqlalchemy.text(sql), values)

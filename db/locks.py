@@ -12,6 +12,9 @@ class Lock(IntEnum):
     SITE_SETTINGS = 2
     RECORDS = 3
     INBOX_FILE = 4
+    CHANNEL = 5
+    PREDICTION = 6
+    DAILY_JOB = 7
 
 
 def hold(connection: Connection, lock: Lock) -> None:

@@ -56,7 +56,7 @@ def sections(connection: Connection, ids: Collection[int] | None = None) -> list
 
 def section_names(connection: Connection) -> dict[int, str]:
     rows = execute(connection, f"SELECT id, name FROM section {_ALONG_THE_LINE}")
-    return {section_id: name for section_id, name in rows}
+    return {row.id: row.name for row in rows}
 
 
 def section_with_key(connection: Connection, key: str) -> SectionRow | None:
@@ -79,6 +79,8 @@ def save_section(
         chainage_m=chainage_m,
         settings=as_json(settings),
     ).scalar_one()
+    sql = "INSERT INTO section_state (section_id) VALUES (:id) ON CONFLICT DO NOTHING"
+    execute(connection, sql, id=section_id)
     return section_id
 
 
@@ -121,3 +123,7 @@ def save_point(
         key=key,
         kind=kind,
     )
+
+
+def any_sections(connection: Connection) -> bool:
+    return bool(execute(connection, "SELECT EXISTS (SELECT FROM section)").scalar_one())

@@ -9,6 +9,7 @@ from fillwatch.analysis.records.series import PointKind
 from fillwatch.analysis.settlement import consolidation
 from fillwatch.ingest.limits_spec import LimitsSpec
 from fillwatch.ingest.names import chainage_m, id_key
+from fillwatch.ingest.section_cases import CrossSectionSpec
 from fillwatch.ingest.spec import Spec
 
 USUAL_LIFT_KPA = 5.0
@@ -47,18 +48,17 @@ class PointSpec(Spec):
     note: Text = ""
     replaces: Id | None = None
     retired: date | None = None
+    in_permit: bool = True
     scatter: float | None = Field(None, gt=0)  # mm, or kPa for a piezometer
     baseline_kpa: float | None = None
     stress_factor: float = Field(1.0, gt=0, le=1.5)
 
 
-class SectionSpec(Spec):
+class SectionSpec(CrossSectionSpec):
     id: Id
     name: Text = ""
     note: Text = ""
     chainage_m: float | None = None
-    fill_unit_weight_kn_m3: float = Field(ge=0.1, le=30)
-    design_height_m: float = Field(gt=0, le=100)
     lift_m: float | None = Field(None, ge=0.01, le=10)
     placing_days: float = Field(1.0, ge=0.01, le=365)
     fill_tolerance_m: float = Field(0.05, ge=0, le=0.5)
@@ -122,6 +122,10 @@ class SectionSpec(Spec):
     @property
     def planned_lift_m(self) -> float:
         return self.lift_m or USUAL_LIFT_KPA / self.fill_unit_weight_kn_m3
+
+    @property
+    def plate_offsets_m(self) -> list[float]:
+        return [point.offset_m for point in self.point if point.kind == "plate"]
 
     def design_beta_per_day(self) -> float | None:
         """As given, or from the coefficients of consolidation and the drains."""

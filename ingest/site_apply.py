@@ -97,6 +97,9 @@ def _checked_sections(
         spec = validate(table, SectionSpec, where) if not kept else _keeping(table, kept, where)
         try:
             site.limits_for(spec)
+            for case in (spec.pile_case(spec.plate_offsets_m), spec.train_case()):
+                if case is not None:
+                    case.build()
         except InputError as error:
             raise InputError(f"{where}: {error}") from error
         if specs.setdefault(id_key(spec.id), spec) is not spec:

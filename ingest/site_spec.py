@@ -57,7 +57,7 @@ class ChannelSpec(Spec):
     min_severity: Severity = "warning"
     sections: tuple[Id, ...] = ()
     language: Literal["en", "zh"] | None = None
-    digest: bool = True
+    digest: bool | None = None  # by default, unless the channel is for stops alone
     escalation: bool = False  # hears only of stops that nobody has acknowledged in time
 
     @field_validator("min_severity", mode="before")

@@ -1,0 +1,169 @@
+"""The β that the readings support, after each one of them. They can only slow the permit down."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from fillwatch.analysis.arrays import Flags, Floats, Ints
+from fillwatch.analysis.records.series import Series
+from fillwatch.analysis.settlement.consolidation import ONE_TERM_ALPHA, Drainage
+from fillwatch.analysis.settlement.loads import Ramps
+from fillwatch.analysis.settlement.rate_fit import (
+    BETA_BOUNDS_PER_DAY,
+    READINGS_TO_TRUST,
+    best_amplitudes,
+)
+from fillwatch.analysis.settlement.rate_model import PendingLoad
+from fillwatch.analysis.settlement.scatter import allowance_90
+
+_LOG_BETA = np.linspace(*np.log(BETA_BOUNDS_PER_DAY), 240)
+_STEP = _LOG_BETA[1] - _LOG_BETA[0]
+_LOG_NODES = np.arange(-10.0, 9.0, 0.3)
+_FINEST_SPACING_DAYS = 0.5  # a logger's readings within half a day say nothing new about β
+
+
+@dataclass(frozen=True)
+class BetaTrack:
+    """A step function of time. It is infinite while the source has nothing to say."""
+
+    day: Floats
+    beta_per_day: Floats
+
+    def at(self, days: Floats) -> Floats:
+        steps = np.concatenate(([np.inf], self.beta_per_day))
+        return steps[np.searchsorted(self.day, days, side="right")]
+
+
+NO_TRACK = BetaTrack(np.empty(0), np.empty(0))
+
+
+def slowest(tracks: Sequence[BetaTrack]) -> BetaTrack:
+    if not tracks:
+        return NO_TRACK
+    days = np.unique(np.concatenate([track.day for track in tracks]))
+    return BetaTrack(days, np.min([track.at(days) for track in tracks], axis=0))
+
+
+@cache
+def _from_nodes(is_vertical: bool) -> Floats:
+    """The matrix from one-term pending loads at the nodes to those of Us on the β grid.
+
+    Terzaghi's series is a sum of one-term responses at k²β, so it is linear in the same nodes.
+    """
+    spline = CubicSpline(_LOG_NODES, np.eye(len(_LOG_NODES)))
+    if not is_vertical:
+        return np.asarray(spline(_LOG_BETA), dtype=float)
+    edges = np.concatenate((np.arange(0.0, 40, 2), np.geomspace(40, 40000, 25)))
+    orders = (edges[:-1] + edges[1:]) / 2
+    weights = ONE_TERM_ALPHA * np.diff(edges) / 2 / orders**2
+    weights[20:] *= (1 - weights[:20].sum()) / weights[20:].sum()  # late terms go in bundles
+    log_rates = np.minimum(_LOG_BETA[:, None] + 2 * np.log(orders), _LOG_NODES[-1])
+    matrix: Floats = np.einsum("k,gkn->gn", weights, spline(log_rates))
+    return matrix
+
+
+def _pending_on_grid(ramps: Ramps, days: Floats, drainage: Drainage) -> Floats:
+    return _from_nodes(drainage == "vertical") @ PendingLoad(ramps, days)(np.exp(_LOG_NODES))
+
+
+def spaced_out(day: Floats) -> Ints:
+    """The first reading of each half day, which later ones never change."""
+    return np.unique(np.floor(day / _FINEST_SPACING_DAYS), return_index=True)[1]
+
+
+def plate_track(ramps: Ramps, plate: Series, speeding_up: Flags, drainage: Drainage) -> BetaTrack:
+    """The low end of the fitted β's 90 % interval, from the readings up to each one."""
+    if len(ramps.size) == 0:
+        return NO_TRACK
+    trusted = np.flatnonzero(~plate.suspect)
+    used = trusted[spaced_out(plate.day[trusted])]
+    day, settlement_mm = plate.day[used], plate.value[used]
+    first = int(np.searchsorted(day, ramps.start_day[0], side="right")) + READINGS_TO_TRUST - 1
+    if first >= len(day):
+        return NO_TRACK
+    load = ramps.total_at(day)
+    consolidated = load - _pending_on_grid(ramps, day, drainage)
+    beta = np.exp(_low_log_beta(load, consolidated, settlement_mm, first))
+    for number in np.flatnonzero(speeding_up[used][first + 1 :]) + 1:
+        beta[number] = min(beta[number], beta[number - 1])
+    return BetaTrack(day[first:], beta)
+
+
+def _low_log_beta(load: Floats, consolidated: Floats, settlement_mm: Floats, first: int) -> Floats:
+    """Fit y = zero + instant·p + delayed·r to every leading part of a record, by running sums."""
+    p, r, y = load - load[0], consolidated - consolidated[:, :1], settlement_mm - settlement_mm[0]
+    count = np.arange(first + 1.0, len(y) + 1)
+
+    def running(values: Floats) -> Floats:
+        return np.cumsum(values, axis=-1)[..., first:]
+
+    sum_p, sum_r, sum_y = running(p), running(r), running(y)
+    pp = running(p * p) - sum_p * sum_p / count
+    py = (running(p * y) - sum_p * sum_y / count) * (pp > 1e-9)
+    ry = running(r * y) - sum_r * (sum_y / count)
+    pr = running(r * p) - sum_r * (sum_p / count)
+    rr = running(r * r) - sum_r * sum_r / count
+    instant, delayed = best_amplitudes(pp * (pp > 1e-9), pr, rr, py, ry)
+    squares = running(y * y) - sum_y * sum_y / count - instant * py - delayed * ry
+
+    best, each = np.argmin(squares, axis=0), np.arange(len(count))
+    vertex, least = _parabola_vertex(squares, best)
+    rows, row_of = np.unique(best, return_inverse=True)
+    dp, dr, dy = np.diff(p, prepend=0), np.diff(r[rows], prepend=0), np.diff(y, prepend=0)
+    a, b = instant[best, each], delayed[best, each]
+    with_r = running(np.stack((dr * dr, dr * dp, dr * dy)))[:, row_of, each]
+    step_squares = running(dy * dy) + a * (a * running(dp * dp) - 2 * running(dp * dy))
+    step_squares += b * (b * with_r[0] + 2 * a * with_r[1] - 2 * with_r[2])
+    allowance = allowance_90(np.maximum(squares[best, each], 0), step_squares, count)
+    # The correlation is that of the nearest grid point; the size is that of the true minimum.
+    allowance = np.minimum(
+        allowance,
+        allowance_90(least, step_squares * least / np.maximum(squares[best, each], 1e-12), count),
+    )
+    return _first_plausible(squares - least, vertex, allowance)
+
+
+def _parabola_vertex(squares: Floats, best: Ints) -> tuple[Floats, Floats]:
+    each, centre = np.arange(squares.shape[1]), np.clip(best, 1, len(_LOG_BETA) - 2)
+    left, middle, right = (squares[centre + side, each] for side in (-1, 0, 1))
+    curvature = left - 2 * middle + right
+    is_inside = (centre == best) & (curvature > 1e-12)
+    shift = np.where(is_inside, (left - right) / (2 * np.maximum(curvature, 1e-12)), 0.0)
+    least = np.maximum(squares[best, each] - curvature * shift**2 / 2, 0)
+    return _LOG_BETA[best] + _STEP * shift, least
+
+
+def _first_plausible(excess: Floats, vertex: Floats, allowance: Floats) -> Floats:
+    """The lowest ln β whose excess is within the allowance. √excess is straight in between."""
+    each = np.arange(excess.shape[1])
+    reached = (excess <= allowance) | (_LOG_BETA[:, None] >= vertex)
+    inner = np.argmax(reached, axis=0)
+    outer = np.maximum(inner - 1, 0)
+    is_past_vertex = _LOG_BETA[inner] >= vertex
+    inner_log_beta = np.minimum(_LOG_BETA[inner], vertex)
+    inner_distance = np.where(is_past_vertex, 0, np.sqrt(np.maximum(excess[inner, each], 0)))
+    outer_distance = np.sqrt(np.maximum(excess[outer, each], 0))
+    gap = np.maximum(outer_distance - inner_distance, 1e-12)
+    share = np.clip((np.sqrt(allowance) - inner_distance) / gap, 0, 1)
+    low: Floats = inner_log_beta + share * (_LOG_BETA[outer] - inner_log_beta)
+    return low
+
+
+def piezometer_track(ramps: Ramps, day: Floats, excess_m: Floats, drainage: Drainage) -> BetaTrack:
+    """The β that leaves as much load undissipated as the gauge shows, in metres of fill."""
+    if len(ramps.size) == 0 or len(day) == 0:
+        return NO_TRACK
+    used = np.union1d(spaced_out(day), [len(day) - 1])
+    used = used[day[used] > ramps.start_day[0]]
+    pending = _pending_on_grid(ramps, day[used], drainage)
+    excess_m, each = excess_m[used], np.arange(len(used))
+    is_too_fast = pending < excess_m
+    fast = np.argmax(is_too_fast, axis=0)
+    slow = np.maximum(fast - 1, 0)
+    drop = np.maximum(pending[slow, each] - pending[fast, each], 1e-12)
+    beta = np.exp(_LOG_BETA[slow] + _STEP * np.clip((pending[slow, each] - excess_m) / drop, 0, 1))
+    says_something = is_too_fast.any(axis=0) & (excess_m > 0)
+    return BetaTrack(day[used], np.where(says_something, beta * (fast > 0), np.inf))

@@ -1,0 +1,149 @@
+"""Stored assessments, and which sections need a new one."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from fillwatch.db.database import Connection, as_json, execute
+
+_IS_CHANGED = "(state.revision <> section.revision OR state.version <> :version)"
+# A pass run for a time to come says nothing of now. The margin is for hosts' clocks.
+_IS_DUE = f"""({_IS_CHANGED} OR state.due_at <= :now
+               OR state.as_of > CAST(:now AS timestamptz) + interval '5 minutes')"""
+_STATES = "section_state AS state JOIN section ON section.id = state.section_id"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A section that this transaction alone may assess."""
+
+    section_id: int
+    as_of: datetime | None
+    digest: str | None
+
+
+@dataclass(frozen=True)
+class State:
+    section_id: int
+    name: str
+    chainage_m: float | None
+    is_changed: bool
+    is_due: bool
+    due_at: datetime | None
+    status: dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class PastAssessment:
+    as_of: datetime
+    made_at: datetime
+    version: str
+    settings: dict[str, Any]
+    status: dict[str, Any]
+
+
+def claim_due(connection: Connection, now: datetime, version: str, count: int) -> list[Claim]:
+    """The latest change comes first, so a new reading overtakes a long pass."""
+    rows = execute(
+        connection,
+        f"""SELECT state.section_id, state.as_of, state.digest FROM {_STATES} WHERE {_IS_DUE}
+            ORDER BY CASE WHEN {_IS_CHANGED} THEN section.changed_at END DESC NULLS LAST,
+                     state.due_at
+            LIMIT :count FOR UPDATE OF state SKIP LOCKED""",
+        now=now,
+        version=version,
+        count=count,
+    )
+    return [Claim(*row) for row in rows]
+
+
+def claim(connection: Connection, section_ids: Collection[int]) -> list[Claim]:
+    """These sections, after whoever has them now."""
+    rows = execute(
+        connection,
+        """SELECT section_id, as_of, digest FROM section_state WHERE section_id = ANY(:ids)
+           ORDER BY section_id FOR UPDATE""",
+        ids=list(section_ids),
+    )
+    return [Claim(*row) for row in rows]
+
+
+def due_sections(connection: Connection, now: datetime, version: str) -> list[int]:
+    sql = f"SELECT section.id FROM {_STATES} WHERE {_IS_DUE}"
+    return list(execute(connection, sql, now=now, version=version).scalars())
+
+
+def any_changed(connection: Connection, version: str) -> bool:
+    sql = f"SELECT EXISTS (SELECT FROM {_STATES} WHERE {_IS_CHANGED})"
+    return bool(execute(connection, sql, version=version).scalar_one())
+
+
+def save_state(
+    connection: Connection,
+    section_id: int,
+    revision: int,
+    version: str,
+    as_of: datetime,
+    due_at: datetime,
+    digest: str,
+    status: dict[str, Any],
+) -> None:
+    execute(
+        connection,
+        """UPDATE section_state SET revision = :revision, version = :version, as_of = :as_of,
+                  due_at = :due_at, digest = :digest, status = :status
+           WHERE section_id = :section_id""",
+        section_id=section_id,
+        revision=revision,
+        version=version,
+        as_of=as_of,
+        due_at=due_at,
+        digest=digest,
+        status=as_json(status),
+    )
+
+
+def keep_state(connection: Connection, section_id: int, settings: dict[str, Any]) -> None:
+    """Add the section's present state to its history, with the settings that made it."""
+    execute(
+        connection,
+        """WITH given AS (SELECT CAST(:settings AS jsonb) AS settings),
+           named AS (SELECT encode(sha256(convert_to(settings::text, 'UTF8')), 'hex') AS digest,
+                            settings FROM given),
+           kept AS (INSERT INTO settings_version SELECT * FROM named ON CONFLICT DO NOTHING)
+           INSERT INTO assessment (section_id, as_of, version, settings_digest, status)
+           SELECT section_id, as_of, version, named.digest, status FROM section_state, named
+           WHERE section_id = :section_id""",
+        section_id=section_id,
+        settings=as_json(settings),
+    )
+
+
+def states(
+    connection: Connection, now: datetime, version: str, section_id: int | None = None
+) -> list[State]:
+    rows = execute(
+        connection,
+        f"""SELECT section.id, section.name, section.chainage_m, {_IS_CHANGED}, {_IS_DUE},
+                   state.due_at, state.status
+            FROM {_STATES} WHERE section.id = coalesce(CAST(:id AS integer), section.id)
+            ORDER BY section.chainage_m, section.name""",
+        now=now,
+        version=version,
+        id=section_id,
+    )
+    return [State(*row) for row in rows]
+
+
+def past_assessments(connection: Connection, section_id: int, count: int) -> list[PastAssessment]:
+    """The latest first."""
+    rows = execute(
+        connection,
+        """SELECT as_of, made_at, version, settings, status
+           FROM assessment JOIN settings_version ON digest = settings_digest
+           WHERE section_id = :id ORDER BY id DESC LIMIT :count""",
+        id=section_id,
+        count=count,
+    )
+    return [PastAssessment(*row) for row in rows]

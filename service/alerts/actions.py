@@ -1,0 +1,91 @@
+"""What people do with alerts and channels, from a command, a page or the API."""
+
+import difflib
+from dataclasses import replace
+from datetime import timedelta
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.db import alerts, silences
+from fillwatch.db.alerts import Alert
+from fillwatch.db.change_log import log_change
+from fillwatch.db.database import Database
+from fillwatch.ingest.site_spec import stored_site
+from fillwatch.service.alerts.outbox import channels_of
+from fillwatch.service.alerts.sending import send
+from fillwatch.service.assessment.rules import RULES
+from fillwatch.service.days import now
+from fillwatch.service.sections import find_section
+
+LONGEST_SILENCE_HOURS = 24 * 14
+
+
+def _storable(text: str) -> str:
+    return text.replace("\x00", "").encode(errors="replace").decode().strip()
+
+
+def acknowledge(database: Database, alert_id: int, who: str, note: str) -> Alert:
+    """Ends the reminders, and changes no verdict. Further notes go into the alert's history."""
+    who, note = _storable(who), _storable(note)
+    if not who:
+        raise InputError(Phrase("Give the name of the person who acknowledges the alert."))
+    with database.transaction() as connection:
+        alert = alerts.lock_alert(connection, alert_id)
+        if alert is None:
+            raise InputError(Phrase("There is no alert {id}. Check its number.", id=alert_id))
+        if alert.acknowledged_at is None:
+            alert = replace(alert, acknowledged_at=now(), acknowledged_by=who, acknowledgement=note)
+            alerts.update_alert(connection, alert)
+        alerts.add_event(connection, alert.id, "acknowledged", who, note)
+    return alert
+
+
+def silence(
+    database: Database, section: str | None, rule: str | None, hours: float, who: str, reason: str
+) -> int:
+    """Mute messages for a while. What is still open at its end is sent then."""
+    if not 0 < hours <= LONGEST_SILENCE_HOURS:
+        raise InputError(
+            Phrase(
+                "A silence lasts more than 0 and at most {most} hours.", most=LONGEST_SILENCE_HOURS
+            )
+        )
+    if rule is not None and rule not in RULES:
+        nearest = difflib.get_close_matches(rule, RULES, n=1, cutoff=0)[0]
+        raise InputError(f"{rule} is not a rule. Did you mean {nearest}?")
+    if not (reason := _storable(reason)):
+        raise InputError(Phrase("Give a reason for the silence."))
+    with database.transaction() as connection:
+        section_id = None if section is None else find_section(connection, section).id
+        until = now() + timedelta(hours=hours)
+        return silences.add_silence(connection, section_id, rule, until, who, reason)
+
+
+def end_silence(database: Database, silence_id: int, who: str) -> None:
+    with database.transaction() as connection:
+        if not silences.end_silence(connection, silence_id):
+            raise InputError(
+                Phrase("Silence {id} is not in force. Check its number.", id=silence_id)
+            )
+        log_change(connection, who, "silence ended", str(silence_id))
+
+
+def try_channels(database: Database, name: str | None = None) -> dict[str, str | None]:
+    """Send a test message now. For each channel: None, or why it failed."""
+    with database.transaction() as connection:
+        channels = channels_of(connection, stored_site(connection))
+    chosen = [channel for channel in channels if name in {None, channel.name}]
+    if not channels:
+        raise InputError(Phrase("The site has no channel. Add a [[channel]] to its site file."))
+    if not chosen:
+        names = ", ".join(channel.name for channel in channels)
+        raise InputError(f"There is no channel {name}. Use one of: {names}.")
+    return {
+        channel.name: send(
+            channel.spec,
+            "info",
+            channel.wording.title(Phrase("Test message")),
+            channel.wording.say(Phrase("This channel works. Nothing needs doing.")),
+        )
+        for channel in chosen
+    }

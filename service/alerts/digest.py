@@ -1,0 +1,37 @@
+"""The morning digest of permits."""
+
+from collections import Counter
+from datetime import datetime
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.db.database import Connection
+from fillwatch.ingest.site_spec import stored_site
+from fillwatch.service.alerts.outbox import Outbox
+from fillwatch.service.assessment.verdict import BY_URGENCY
+from fillwatch.service.sections import by_urgency, stored_statuses
+
+
+def queue_digest(connection: Connection, now: datetime) -> int:
+    """Returns how many channels get it."""
+    site = stored_site(connection)
+    outbox = Outbox(connection, site, now)
+    channels = [channel for channel in outbox.channels if channel.wants_digest]
+    statuses = by_urgency(stored_statuses(connection, now, scheduler_is_alive=True))
+    for channel in channels:
+        own = [status for status in statuses if channel.follows(status["id"])]
+        counts, wording = Counter(status["verdict"] for status in own), channel.wording
+        heading = Phrase(
+            "Permits at {time}: {stop} stop, {unknown} unknown, {hold} hold, {go} go, "
+            "{complete} complete",
+            time=wording.time(now),
+            **{verdict: counts[verdict] for verdict in BY_URGENCY},
+        )
+        lines = [
+            f"{status['id']}: {wording.say(Phrase.from_json(status['headline']))}"
+            for status in own
+            if status["verdict"] != "complete"
+        ]
+        outbox.replace(
+            channel, "digest", "info", wording.title(heading), wording.listing(lines, "")
+        )
+    return len(channels)

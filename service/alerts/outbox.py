@@ -1,0 +1,109 @@
+"""Who is told what. Messages are queued in the transaction that gives rise to them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.db import messages
+from fillwatch.db.alerts import Alert
+from fillwatch.db.channels import active_channels
+from fillwatch.db.database import Connection
+from fillwatch.db.heartbeats import heartbeats
+from fillwatch.db.silences import active_silences
+from fillwatch.ingest.names import id_key
+from fillwatch.ingest.site_spec import ChannelSpec, SiteSettings
+from fillwatch.service.alerts.wording import Wording
+
+
+@dataclass(frozen=True)
+class Channel:
+    id: int
+    name: str
+    spec: ChannelSpec
+    wording: Wording
+
+    def follows(self, section: str) -> bool:
+        return not self.spec.sections or id_key(section) in map(id_key, self.spec.sections)
+
+    def wants(self, alert: Alert) -> bool:
+        if self.spec.escalation and alert.escalated_at is None:
+            return False
+        is_grave_enough = alert.severity == "stop" or self.spec.min_severity != "stop"
+        return is_grave_enough and self.follows(alert.section)
+
+    @property
+    def wants_digest(self) -> bool:
+        if self.spec.digest is None:
+            return self.spec.min_severity != "stop" and not self.spec.escalation
+        return self.spec.digest
+
+
+def channels_of(connection: Connection, site: SiteSettings) -> list[Channel]:
+    base_url, dashboard = site.site.base_url, heartbeats(connection).get("dashboard")
+    if "base_url" not in site.site.model_fields_set and dashboard and dashboard.detail:
+        base_url = dashboard.detail
+    channels = []
+    for row in active_channels(connection):
+        spec = ChannelSpec.model_validate(row.settings)
+        wording = Wording(site, base_url.rstrip("/"), spec.language or site.site.language)
+        channels.append(Channel(row.id, row.name, spec, wording))
+    return channels
+
+
+class Outbox:
+    def __init__(self, connection: Connection, site: SiteSettings, now: datetime) -> None:
+        self._connection = connection
+        self.channels = channels_of(connection, site)
+        self._silences = active_silences(connection, now)
+
+    def is_silenced(self, alert: Alert) -> bool:
+        return any(silence.covers(alert.section_id, alert.rule) for silence in self._silences)
+
+    def announce(self, alert: Alert) -> None:
+        """In the way that `alert.told` says."""
+        for channel in self._audience(alert):
+            if alert.told == "alone":
+                self._queue(channel, alert, "raised", alert.severity, channel.wording.raised(alert))
+            elif alert.told == "summary":
+                line = "", channel.wording.line(alert)
+                severity = alert.severity if alert.is_open else "info"
+                self._queue(channel, alert, "summary", severity, line)
+
+    def all_clear(self, alert: Alert) -> None:
+        if alert.told in {"muted", "never"} or self.is_silenced(alert):
+            return
+        for channel in self._audience(alert):
+            if alert.told == "alone":
+                self._queue(channel, alert, "cleared", "info", channel.wording.cleared(alert))
+            else:
+                self._queue(channel, alert, "summary", "info", ("", channel.wording.line(alert)))
+
+    def remind(self, channel: Channel, stops: Sequence[Alert], is_escalation: bool) -> None:
+        """One message for all of a channel's unanswered stops."""
+        kind: messages.MessageKind = "escalation" if is_escalation else "reminder"
+        heading = Phrase("Reminder: unacknowledged stops: {count}", count=len(stops))
+        if is_escalation:
+            heading = Phrase("ESCALATED: unacknowledged stops: {count}", count=len(stops))
+        wording = channel.wording
+        body = wording.listing([wording.line(stop) for stop in stops], "alerts")
+        self.replace(channel, kind, "stop", wording.title(heading), body)
+
+    def replace(
+        self, channel: Channel, kind: messages.MessageKind, severity: str, title: str, body: str
+    ) -> None:
+        messages.drop_unsent(self._connection, channel.id, kind)
+        messages.queue_message(self._connection, channel.id, None, kind, severity, title, body)
+
+    def _audience(self, alert: Alert) -> list[Channel]:
+        return [channel for channel in self.channels if channel.wants(alert)]
+
+    def _queue(
+        self,
+        channel: Channel,
+        alert: Alert,
+        kind: messages.MessageKind,
+        severity: str,
+        text: tuple[str, str],
+    ) -> None:
+        messages.queue_message(self._connection, channel.id, alert.id, kind, severity, *text)

@@ -1,0 +1,64 @@
+"""Keep after a stop until somebody acknowledges it."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from fillwatch.db import alerts
+from fillwatch.db.alerts import Alert
+from fillwatch.db.database import Connection, Database
+from fillwatch.ingest.site_spec import SiteSpec, stored_site
+from fillwatch.service.alerts.outbox import Outbox
+
+_LONGEST_GAP = timedelta(days=1)
+
+
+def chase_unanswered(database: Database, now: datetime) -> None:
+    """Send what a silence held back, then reminders and escalations."""
+    with database.transaction() as connection:
+        unanswered = alerts.lock_unanswered(connection)
+        if not unanswered:
+            return
+        site = stored_site(connection)
+        outbox = Outbox(connection, site, now)
+        stops = []
+        for alert in unanswered:
+            if outbox.is_silenced(alert):
+                continue
+            if alert.told == "muted":
+                alert = replace(alert, told="alone", raised_at=now)
+                alerts.update_alert(connection, alert)
+                outbox.announce(alert)
+            elif alert.severity == "stop":
+                stops.append(alert)
+        _chase(connection, outbox, site.site, stops, now)
+
+
+def _is_reminder_due(stop: Alert, site: SiteSpec, now: datetime) -> bool:
+    """The gaps double, up to a day, so that a forgotten stop doesn't bury a new one."""
+    last = stop.reminded_at or stop.raised_at
+    gap = max(timedelta(minutes=site.reminder_minutes), min(last - stop.raised_at, _LONGEST_GAP))
+    return now >= last + gap
+
+
+def _chase(
+    connection: Connection, outbox: Outbox, site: SiteSpec, stops: list[Alert], now: datetime
+) -> None:
+    chased, escalated = set(), set()
+    for number, stop in enumerate(stops):
+        is_late = now >= stop.raised_at + timedelta(minutes=site.escalation_minutes)
+        if is_late and stop.escalated_at is None:
+            stop = replace(stop, escalated_at=now)
+            alerts.add_event(connection, stop.id, "escalated")
+            escalated.add(stop.id)
+        elif not _is_reminder_due(stop, site, now):
+            continue
+        elif stop.reminded_at is None:
+            alerts.add_event(connection, stop.id, "reminded")
+        stops[number] = replace(stop, reminded_at=now)
+        alerts.update_alert(connection, stops[number])
+        chased.add(stop.id)
+    for channel in outbox.channels:
+        own = [stop for stop in stops if channel.wants(stop)]
+        own_ids = {stop.id for stop in own}
+        if own_ids & chased:
+            outbox.remind(channel, own, is_escalation=bool(own_ids & escalated))

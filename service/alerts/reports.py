@@ -1,0 +1,121 @@
+"""Alerts and their delivery as plain data, for commands and the API."""
+
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.db import alerts, messages
+from fillwatch.db.alerts import Alert
+from fillwatch.db.database import Database
+from fillwatch.db.silences import active_silences
+from fillwatch.ingest.site_spec import stored_site
+from fillwatch.service.alerts.outbox import channels_of
+from fillwatch.service.assessment.rules import RULES
+from fillwatch.service.days import now
+from fillwatch.service.health import health_of
+from fillwatch.service.language import Language, say
+from fillwatch.service.sections import find_section
+
+
+def _iso(moment: datetime | None, zone: ZoneInfo) -> str | None:
+    return None if moment is None else moment.astimezone(zone).isoformat(timespec="seconds")
+
+
+def alert_json(alert: Alert, zone: ZoneInfo, language: Language = "en") -> dict[str, Any]:
+    return {
+        "id": alert.id,
+        "section": alert.section,
+        "point": alert.point,
+        "rule": alert.rule,
+        "severity": alert.severity,
+        "began": _iso(alert.began, zone),
+        "ended": _iso(alert.ended or alert.withdrawn_at, zone),
+        "value": alert.value,
+        "limit": alert.limit,
+        "unit": alert.unit,
+        "message": say(Phrase.from_json(alert.message), language),
+        "advice": say(RULES[alert.rule].advice, language),
+        "acknowledged_by": alert.acknowledged_by,
+        "acknowledged_at": _iso(alert.acknowledged_at, zone),
+        "note": alert.acknowledgement,
+        "withdrawn": alert.withdrawn_at is not None,
+    }
+
+
+def _message_json(message: messages.Message, zone: ZoneInfo) -> dict[str, Any]:
+    return {
+        "channel": message.channel,
+        "kind": message.kind,
+        "title": message.title or message.body,
+        "attempts": message.attempts,
+        "error": message.last_error,
+        "sent_at": _iso(message.sent_at, zone),
+    }
+
+
+def alerts_report(
+    database: Database,
+    section: str | None = None,
+    only_open: bool = False,
+    with_withdrawn: bool = False,
+    language: Language = "en",
+) -> dict[str, Any]:
+    """What `fillwatch alerts --json` prints."""
+    with database.snapshot() as connection:
+        zone = stored_site(connection).zone
+        section_id = None if section is None else find_section(connection, section).id
+        found = alerts.list_alerts(
+            connection, section_id=section_id, only_open=only_open, with_withdrawn=with_withdrawn
+        )
+        silences, health = active_silences(connection, now()), health_of(connection)
+    return {
+        "alerts": [alert_json(alert, zone, language) for alert in found],
+        "silences": [
+            {
+                "id": silence.id,
+                "section": silence.section,
+                "rule": silence.rule,
+                "until": _iso(silence.until, zone),
+                "by": silence.who,
+                "reason": silence.reason,
+            }
+            for silence in silences
+        ],
+        "warnings": [say(problem, language) for problem in health.problems(zone)],
+    }
+
+
+def alert_report(database: Database, alert_id: int, language: Language = "en") -> dict[str, Any]:
+    with database.transaction() as connection:
+        zone, alert = stored_site(connection).zone, alerts.lock_alert(connection, alert_id)
+        if alert is None:
+            raise InputError(Phrase("There is no alert {id}. Check its number.", id=alert_id))
+        events = alerts.events_of(connection, alert_id)
+        sent = messages.messages_about(connection, alert_id)
+    return alert_json(alert, zone, language) | {
+        "history": [
+            {"at": _iso(event.at, zone), "event": event.kind, "by": event.who, "note": event.note}
+            for event in events
+        ],
+        "messages": [_message_json(message, zone) for message in sent],
+    }
+
+
+def channels_report(database: Database) -> dict[str, Any]:
+    """Addresses are left out: they hold secrets."""
+    with database.snapshot() as connection:
+        site = stored_site(connection)
+        channels, waiting = channels_of(connection, site), messages.undelivered(connection)
+    return {
+        "channels": [
+            {
+                "name": channel.name,
+                "min_severity": channel.spec.min_severity,
+                "sections": list(channel.spec.sections),
+            }
+            for channel in channels
+        ],
+        "undelivered": [_message_json(message, site.zone) for message in waiting],
+    }

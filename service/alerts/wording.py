@@ -1,0 +1,87 @@
+"""What messages say."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from urllib.parse import quote
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.db.alerts import Alert
+from fillwatch.ingest.site_spec import SiteSettings
+from fillwatch.service.assessment.rules import RULES
+from fillwatch.service.language import Language, say
+
+MOST_LINES = 25  # chat services cut long messages off
+
+SEVERITY_NAMES = {"stop": Phrase("STOP"), "warning": Phrase("Warning")}
+
+
+@dataclass(frozen=True)
+class Wording:
+    site: SiteSettings
+    base_url: str
+    language: Language
+
+    def say(self, phrase: Phrase) -> str:
+        return say(phrase, self.language)
+
+    def title(self, phrase: Phrase) -> str:
+        simulated = self.say(Phrase(" (simulated)")) if self.site.site.simulated else ""
+        return " ".join(f"[{self.site.site.name}{simulated}] {self.say(phrase)}".split())
+
+    def time(self, moment: datetime) -> str:
+        return f"{moment.astimezone(self.site.zone):%Y-%m-%d %H:%M}"
+
+    def link(self, section: str) -> str:
+        return f"{self.base_url}/section?id={quote(section, safe='')}"
+
+    def raised(self, alert: Alert) -> tuple[str, str]:
+        heading = Phrase(
+            "{severity} {section}: {title}",
+            severity=SEVERITY_NAMES[alert.severity],
+            section=alert.section,
+            title=RULES[alert.rule].title,
+        )
+        lines = [Phrase.from_json(alert.message)]
+        if alert.ended is None:
+            lines.append(RULES[alert.rule].advice)
+        else:
+            lines.append(Phrase("It ended at {time}.", time=self.time(alert.ended)))
+        return self.title(heading), self._body(alert, lines)
+
+    def cleared(self, alert: Alert) -> tuple[str, str]:
+        heading = Phrase(
+            "All clear {section}: {title}", section=alert.section, title=RULES[alert.rule].title
+        )
+        why = Phrase("Later records or settings show that it did not apply.")
+        if alert.withdrawn_at is None and alert.ended is not None:
+            why = Phrase("It ended at {time}.", time=self.time(alert.ended))
+        caution = Phrase("This is no permit: check the section's status before filling.")
+        lines = [Phrase.from_json(alert.message), why, caution]
+        return self.title(heading), self._body(alert, lines)
+
+    def _body(self, alert: Alert, lines: Sequence[Phrase]) -> str:
+        reference = Phrase(
+            "Alert {id} ({rule}), began {time}.",
+            id=alert.id,
+            rule=alert.rule,
+            time=self.time(alert.began),
+        )
+        return "\n".join([*map(self.say, [*lines, reference]), self.link(alert.section)])
+
+    def line(self, alert: Alert) -> str:
+        line = Phrase(
+            "{section}, alert {id} ({rule}), {state}: {message}",
+            section=alert.section,
+            id=alert.id,
+            rule=alert.rule,
+            state=Phrase("open") if alert.is_open else Phrase("ended"),
+            message=Phrase.from_json(alert.message),
+        )
+        return self.say(line)
+
+    def listing(self, lines: Sequence[str], page: str) -> str:
+        shown = list(lines[:MOST_LINES])
+        if len(lines) > MOST_LINES:
+            shown.append(self.say(Phrase("… and {count} more.", count=len(lines) - MOST_LINES)))
+        return "\n".join([*shown, f"{self.base_url}/{page}"])

@@ -1,0 +1,1 @@
+"""An assessment: a pure function of a section's settings, its records and a time."""

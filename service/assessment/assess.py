@@ -1,0 +1,145 @@
+"""Assess one section. The live view, the replay and the scheduler all come through here."""
+
+import logging
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.analysis.records import SectionRecords
+from fillwatch.analysis.records.resolve import series_as_of
+from fillwatch.analysis.records.series import SectionSeries
+from fillwatch.db.sites import SectionRow
+from fillwatch.ingest.layout import layout_of
+from fillwatch.ingest.section_spec import SectionSpec
+from fillwatch.ingest.site_spec import SiteSettings
+from fillwatch.service.assessment import record_episodes, status
+from fillwatch.service.assessment.model import SectionModel
+from fillwatch.service.assessment.permit import Permit, permit_of
+from fillwatch.service.assessment.rules import Episode
+from fillwatch.service.assessment.stability_episodes import stability_episodes
+from fillwatch.service.assessment.verdict import Decision, decide
+from fillwatch.service.days import date_of, day_of, noon_of
+from fillwatch.service.forecasts import section_outlook
+
+logger = logging.getLogger(__name__)
+
+# The critical height grows with time alone, so even an untouched section is looked at again.
+_REASSESS_DAYS = {"stop": 1 / 24, "hold": 1 / 24, "go": 1 / 24, "unknown": 0.25, "complete": 0.25}
+_RETRY_FAILED_DAYS = 10 / 1440
+_SOONEST_DAYS = 5 / 86400
+
+
+@dataclass(frozen=True)
+class Assessment:
+    as_of: datetime
+    decision: Decision
+    episodes: list[Episode]
+    status: dict[str, Any]  # see `status.shown`
+    due_day: float  # when it may change with no new record
+    model: SectionModel | None = None  # None when the calculation failed
+    permit: Permit | None = None
+
+
+def assess_stored(
+    section: SectionRow, site: SiteSettings, records: SectionRecords, as_of: datetime
+) -> Assessment:
+    """Never raises: one section's failure is that section's `unknown`."""
+    try:
+        spec = SectionSpec.model_validate(section.settings)
+        return assess(spec, site, series_as_of(records, day_of(as_of), layout_of(spec)), as_of)
+    except Exception as error:
+        logger.exception("The assessment of section %r failed", section.name)
+        return _failed(section, site, as_of, error)
+
+
+def assess(
+    spec: SectionSpec, site: SiteSettings, series: SectionSeries, as_of: datetime
+) -> Assessment:
+    """`series` must hold only what was known at `as_of`."""
+    model = SectionModel(spec, site, series, day_of(as_of))
+    permit = permit_of(model)
+    outlook = _outlook(model)
+    episodes = [
+        *stability_episodes(model),
+        *record_episodes.overdue_episodes(model),
+        *record_episodes.suspect_episodes(model),
+        *_residual_episodes(model, outlook),
+    ]
+    decision = decide(model, permit, episodes)
+    result = status.of_section(model, permit, decision, outlook, as_of)
+    status.require_finite([result, [(episode.value, episode.limit) for episode in episodes]])
+    due_day = _due_day(model, permit, decision)
+    return Assessment(as_of, decision, episodes, result, due_day, model, permit)
+
+
+def _outlook(model: SectionModel) -> dict[str, Any] | None:
+    """A forecast that fails must not take a stop or a permit down with it."""
+    try:
+        outlook = section_outlook(model.spec, model.limits, model.series, model.as_of_day)
+        status.require_finite(outlook)
+    except Exception:
+        logger.exception("The forecast of section %r failed", model.spec.id)
+        return None
+    return outlook
+
+
+def _residual_episodes(model: SectionModel, outlook: dict[str, Any] | None) -> list[Episode]:
+    """While filling goes on, all of it is still to settle: only an opening date gives it sense."""
+    is_meaningful = model.completed_day is not None or model.spec.opening_on is not None
+    if outlook is None or not is_meaningful or outlook["residual_mm"] <= outlook["limit_mm"]:
+        return []
+    value, limit = outlook["residual_mm"], outlook["limit_mm"]
+    message = Phrase(
+        "The forecast residual settlement is {value:.0f} mm; the limit is {limit:g} mm.",
+        value=value,
+        limit=limit,
+    )
+    return [
+        Episode(
+            "residual_settlement",
+            "warning",
+            None,
+            model.as_of_day,
+            None,
+            value,
+            limit,
+            "mm",
+            message,
+            is_dated=False,
+        )
+    ]
+
+
+def _due_day(model: SectionModel, permit: Permit | None, decision: Decision) -> float:
+    now_day, zone = model.as_of_day, model.site.zone
+    changes = [
+        now_day + _REASSESS_DAYS[decision.verdict],
+        noon_of(date_of(now_day, zone) + timedelta(days=1), zone) - 0.5,
+        record_episodes.next_overdue_day(model),
+        model.series.next_known_day,
+    ]
+    if permit is not None and not permit.planned_lift_fits:
+        changes.append(permit.fits_from_day)
+    if permit is not None and model.capacity is not None and permit.remaining_height_m < 0:
+        changes.append(
+            model.capacity.first_day_carrying(
+                permit.height_m, permit.beta_per_day, now_day, changes[0]
+            )
+        )
+    return max(min(day for day in changes if day is not None), now_day + _SOONEST_DAYS)
+
+
+def _failed(
+    section: SectionRow, site: SiteSettings, as_of: datetime, error: Exception
+) -> Assessment:
+    detail = f"{type(error).__name__}: {error}".replace("\x00", "").splitlines()[0][:200]
+    message = Phrase("The calculation failed ({error}).", error=detail)
+    day = day_of(as_of)
+    episode = Episode(
+        "assessment_failed", "warning", None, day, None, None, None, "", message, is_dated=False
+    )
+    decision = Decision("unknown", Phrase("No permit"), (message,), obstacles=(message,))
+    result = status.without_numbers(section.name, section.chainage_m, decision)
+    result["assessed_at"] = as_of.astimezone(site.zone).isoformat(timespec="seconds")
+    return Assessment(as_of, decision, [episode], result, day + _RETRY_FAILED_DAYS)

@@ -1,0 +1,251 @@
+"""One section's settings and records, put through the soil mechanics."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.analysis.records.series import PointKind, SectionSeries, Series
+from fillwatch.analysis.settlement.consolidation import ALPHA
+from fillwatch.analysis.settlement.loads import ROUNDING_M, LoadHistory
+from fillwatch.analysis.settlement.rate_fit import RateFit, fit_settlement_rate
+from fillwatch.analysis.stability import cautious_beta, lifts
+from fillwatch.analysis.stability.capacity import Capacity, SlipHeight
+from fillwatch.analysis.stability.cautious_beta import BetaTrack
+from fillwatch.analysis.stability.chart import ChartPath, chart_path
+from fillwatch.analysis.stability.movement import Movement, watch_movement
+from fillwatch.analysis.stability.pore_pressure import PorePressure, watch_pore_pressure
+from fillwatch.analysis.stability.slip_height import SlipModel
+from fillwatch.analysis.stability.spells import Spell
+from fillwatch.analysis.stability.strength import Foundation
+from fillwatch.analysis.stability.survey_noise import (
+    USUAL_SCATTER_KPA,
+    USUAL_SCATTER_MM,
+    Scatter,
+    scatter_of,
+)
+from fillwatch.ingest.section_spec import PointSpec, SectionSpec
+from fillwatch.ingest.site_spec import SiteSettings
+from fillwatch.service.days import noon_of
+
+
+class SectionModel:
+    """Each part is worked out when first asked for. `series` holds nothing known later."""
+
+    def __init__(
+        self, spec: SectionSpec, site: SiteSettings, series: SectionSeries, as_of_day: float
+    ) -> None:
+        self.spec, self.site, self.series, self.as_of_day = spec, site, series, as_of_day
+        self.limits = site.limits_for(spec)
+        self.points = {point.id: point for point in spec.point if point.id in series.points}
+        numbers = [series.fill.height_m, *(readings.value for readings in series.points.values())]
+        if not all(np.isfinite(values).all() for values in numbers):
+            raise ArithmeticError("a record is not a finite number")
+        self.history = LoadHistory.from_log(series.fill, spec.placing_days, spec.fill_tolerance_m)
+        self.ramps = self.history.settling_ramps(spec.swelling_ratio)
+
+    def readings(self, *kinds: PointKind) -> Iterator[tuple[PointSpec, Series]]:
+        """The points of these kinds that have been read."""
+        for name, point in self.points.items():
+            if point.kind in kinds and len(self.series.points[name]):
+                yield point, self.series.points[name]
+
+    def retired_day(self, point: PointSpec) -> float | None:
+        """When the point went out of use, if it has by now."""
+        day = noon_of(point.retired, self.site.zone) if point.retired else np.inf
+        return day if day - 0.5 <= self.as_of_day else None
+
+    @cached_property
+    def completed_day(self) -> float | None:
+        """When the design height was reached. Taking the surcharge off doesn't undo that."""
+        spec, heights_m = self.spec, self.history.height_m
+        reached = heights_m >= spec.design_height_m - spec.fill_tolerance_m - ROUNDING_M
+        if not reached.any():
+            return None
+        return float(self.history.end_day[np.argmax(reached)])
+
+    @cached_property
+    def scatters(self) -> dict[str, Scatter]:
+        return {
+            point.id: scatter_of(
+                self._watched(point, series),
+                self.history,
+                USUAL_SCATTER_KPA if point.kind == "piezometer" else USUAL_SCATTER_MM,
+                point.scatter,
+            )
+            for point, series in self.readings("plate", "toe", "piezometer")
+        }
+
+    @staticmethod
+    def _watched(point: PointSpec, series: Series) -> Series:
+        """Without a plate's upward spikes, since the return from one is no settlement."""
+        if point.kind != "plate":
+            return series
+        upward = [d.day for d in series.doubts if d.kind == "spike" and d.value < d.expected]
+        kept = ~np.isin(series.day, upward)
+        return Series(series.day[kept], series.value[kept], series.suspect[kept])
+
+    @cached_property
+    def movements(self) -> dict[str, Movement]:
+        limits = self.limits.values
+        return {
+            point.id: watch_movement(
+                self._watched(point, series),
+                self.scatters[point.id],
+                self.history,
+                limits[f"{'lateral' if point.kind == 'toe' else 'settlement'}_rate_mm_per_day"],
+                limits["warning_fraction"],
+                either_way=point.kind == "toe",
+            )
+            for point, series in self.readings("plate", "toe")
+        }
+
+    @cached_property
+    def centre_plate(self) -> str | None:
+        """The plate in use that is nearest the centreline; of two, the one that settled more."""
+        ranked = [
+            (self.retired_day(point) is not None, abs(point.offset_m), -series.value[-1], point.id)
+            for point, series in self.readings("plate")
+        ]
+        return min(ranked)[-1] if ranked else None
+
+    @cached_property
+    def charts(self) -> dict[str, ChartPath]:
+        if self.centre_plate is None:
+            return {}
+        return {
+            point.id: chart_path(
+                self.series.points[self.centre_plate],
+                series,
+                self.scatters[point.id],
+                self.history,
+                self.limits.values["chart_warning_load_ratio"],
+                self.limits.values["chart_stop_load_ratio"],
+            )
+            for point, series in self.readings("toe")
+        }
+
+    @cached_property
+    def pore_pressures(self) -> dict[str, PorePressure]:
+        return {
+            point.id: watch_pore_pressure(
+                series,
+                self.scatters[point.id],
+                point.baseline_kpa,
+                self.history,
+                self.spec.fill_unit_weight_kn_m3,
+                self.initial_critical_height_m or 0.0,
+                self.limits.values["pore_pressure_lift_ratio"],
+                self.limits.values["pore_pressure_total_ratio"],
+            )
+            for point, series in self.readings("piezometer")
+        }
+
+    def fit_of(self, plate: str) -> RateFit | Phrase:
+        """The settlement-rate fit of a plate, or why there is none."""
+        spec, trusted = self.spec, self.series.points[plate].trusted()
+        used = cautious_beta.spaced_out(trusted.day) if len(trusted) > 500 else slice(None)
+        load_share = float(self.ramps.size.sum()) / spec.design_height_m
+        sc_mm = spec.sc_mm * load_share if spec.sc_mm else None
+        return fit_settlement_rate(
+            self.ramps, trusted.day[used], trusted.value[used], ALPHA[spec.drainage], sc_mm
+        )
+
+    @cached_property
+    def fit(self) -> RateFit | Phrase:
+        if self.centre_plate is None:
+            return Phrase("No plate has been read yet.")
+        return self.fit_of(self.centre_plate)
+
+    def _until_retired(self, point: PointSpec, track: BetaTrack) -> BetaTrack:
+        retired_day = self.retired_day(point)
+        if retired_day is None:
+            return track
+        kept = track.day < retired_day
+        return BetaTrack(
+            np.append(track.day[kept], retired_day), np.append(track.beta_per_day[kept], np.inf)
+        )
+
+    @cached_property
+    def plate_betas(self) -> dict[str, BetaTrack]:
+        tracks = {}
+        for point, series in self.readings("plate"):
+            if point.in_permit:
+                watched, speeding_up = self._watched(point, series), self.movements[point.id]
+                track = cautious_beta.plate_track(
+                    self.ramps, watched, speeding_up.speeding_up, self.spec.drainage
+                )
+                tracks[point.id] = self._until_retired(point, track)
+        return tracks
+
+    @cached_property
+    def piezometer_betas(self) -> dict[str, BetaTrack]:
+        tracks = {}
+        for name, gauge in self.pore_pressures.items():
+            point = self.points[name]
+            if point.in_permit:
+                kpa_per_m = point.stress_factor * self.spec.fill_unit_weight_kn_m3
+                excess_m = (gauge.excess_kpa - self.scatters[name].likely) / kpa_per_m
+                track = cautious_beta.piezometer_track(
+                    self.ramps, gauge.day, excess_m, self.spec.drainage
+                )
+                tracks[name] = self._until_retired(point, track)
+        return tracks
+
+    @cached_property
+    def credited_beta(self) -> BetaTrack:
+        """The β that strength is credited with. It is zero until a plate supports one."""
+        design_beta = self.spec.design_beta_per_day()
+        if design_beta is None:
+            return BetaTrack(np.array([-np.inf]), np.zeros(1))
+        plates = cautious_beta.slowest(list(self.plate_betas.values()))
+        supported = np.where(np.isinf(plates.beta_per_day), 0.0, plates.beta_per_day)
+        if not self.spec.trust_fit:
+            supported = np.minimum(supported, design_beta)
+        capped = BetaTrack(np.append(-np.inf, plates.day), np.append(0.0, supported))
+        return cautious_beta.slowest([capped, *self.piezometer_betas.values()])
+
+    @cached_property
+    def capacity(self) -> Capacity | None:
+        """None without soil strengths."""
+        spec = self.spec
+        if spec.cu0_kpa is None or spec.pc0_kpa is None:
+            return None
+        foundation = Foundation(
+            spec.cu0_kpa,
+            spec.pc0_kpa,
+            spec.sigma_v0_kpa,
+            spec.stress_factor,
+            spec.bearing_factor,
+            spec.safety_factor,
+            spec.fill_unit_weight_kn_m3,
+        )
+        return Capacity(foundation, spec.drainage, self.history, self._slip_height(foundation))
+
+    def _slip_height(self, foundation: Foundation) -> SlipHeight | None:
+        embankment = self.spec.slip_embankment()
+        if embankment is None:
+            return None
+        return SlipModel(
+            embankment.build(),
+            self.spec.ground.build(self.spec.layer),
+            cu0_kpa=foundation.cu0_kpa,
+            pc0_kpa=foundation.pc0_kpa,
+            sigma_v0_kpa=foundation.sigma_v0_kpa,
+            safety_factor=foundation.safety_factor,
+        ).critical_height_m
+
+    @cached_property
+    def initial_critical_height_m(self) -> float | None:
+        return self.capacity.critical_height_on(self.as_of_day, 0.0) if self.capacity else None
+
+    @cached_property
+    def judged_lifts(self) -> list[lifts.JudgedLift]:
+        return lifts.judge_lifts(self.capacity, self.credited_beta) if self.capacity else []
+
+    @cached_property
+    def over_height(self) -> list[Spell]:
+        if self.capacity is None:
+            return []
+        return lifts.over_height_spells(self.capacity, self.credited_beta, self.as_of_day)

@@ -1,0 +1,185 @@
+"""The lift plan of an assessed section, and what-if questions."""
+
+import math
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.analysis.settlement.loads import ROUNDING_M
+from fillwatch.analysis.stability.schedule import LiftRules, PlannedLift, fastest_lifts, first_start
+from fillwatch.ingest.section_spec import USUAL_LIFT_KPA, WEEKDAYS
+from fillwatch.service.assessment.assess import Assessment
+from fillwatch.service.assessment.model import SectionModel
+from fillwatch.service.assessment.verdict import rounded_down
+from fillwatch.service.days import date_of, moment_of, noon_of
+
+USUAL_INTERVAL_DAYS = 7.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    lifts: list[PlannedLift]
+    finish_day: float | None  # None where the design height isn't reached
+    usual_finish_day: float | None  # at 5 kPa a week, whether or not that is safe
+    notes: tuple[Phrase, ...]
+
+    @property
+    def days_gained(self) -> int | None:
+        if self.finish_day is None or self.usual_finish_day is None:
+            return None
+        return round(self.usual_finish_day - self.finish_day)
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    allowed: bool
+    permitted_m: float
+    first_on: date | None
+    reasons: tuple[Phrase, ...]
+
+
+def _lift_rules(model: SectionModel) -> LiftRules:
+    spec, site, zone = model.spec, model.site.site, model.site.zone
+    working_days = spec.working_days or site.working_days
+
+    def next_start(day: float) -> float:
+        """Noon of a working day, where a lift logged by its date stands."""
+        on = date_of(day, zone)
+        while (
+            noon_of(on, zone) < day - 1e-6
+            or WEEKDAYS[on.weekday()] not in working_days
+            or on in site.holidays
+        ):
+            on += timedelta(days=1)
+        return noon_of(on, zone)
+
+    return LiftRules(
+        spec.design_height_m,
+        spec.planned_lift_m,
+        spec.placing_days,
+        spec.fill_tolerance_m,
+        spec.min_lift_interval_days,
+        next_start,
+    )
+
+
+def plan_lifts(assessment: Assessment) -> Plan:
+    model, permit = assessment.model, assessment.permit
+    if assessment.decision.obstacles or not (model and model.capacity and permit):
+        none = Phrase("No lift can be planned until this is resolved:")
+        return Plan([], None, None, (none, *assessment.decision.obstacles))
+    if model.completed_day is not None:
+        return Plan([], model.completed_day, None, (Phrase("The design height is reached."),))
+    rules = _lift_rules(model)
+    lifts = fastest_lifts(model.capacity, permit.beta_per_day, rules, model.as_of_day)
+    notes = [
+        permit.beta_source,
+        Phrase("Each lift still needs that day's permit, and a plate reading after the last one."),
+    ]
+    finish_day = _finish_day(lifts, rules)
+    if finish_day is None:
+        notes += _why_unfinished(model, lifts, rules, permit.beta_per_day)
+    return Plan(lifts, finish_day, _usual_finish_day(model, rules), tuple(notes))
+
+
+def _finish_day(lifts: list[PlannedLift], rules: LiftRules) -> float | None:
+    top_m = rules.design_height_m - rules.tolerance_m - ROUNDING_M
+    return lifts[-1].end_day if lifts and lifts[-1].height_m >= top_m else None
+
+
+def _why_unfinished(
+    model: SectionModel, lifts: list[PlannedLift], rules: LiftRules, beta_per_day: float
+) -> list[Phrase]:
+    notes = [
+        Phrase(
+            "The plan ends at {height:.2f} m: the next lift doesn't fit within ten years.",
+            height=lifts[-1].height_m if lifts else model.history.final_height_m,
+        )
+    ]
+    design_beta = model.spec.design_beta_per_day() or 0.0
+    if model.capacity is not None and design_beta > beta_per_day:
+        hoped = fastest_lifts(model.capacity, design_beta, rules, model.as_of_day)
+        if (finish_day := _finish_day(hoped, rules)) is not None:
+            finish = date_of(finish_day, model.site.zone).isoformat()
+            hope = Phrase("If readings confirm the design β, it can finish on {date}.", date=finish)
+            return [*notes, hope]
+    return [*notes, Phrase("It needs thinner lifts, a berm, lighter fill or ground treatment.")]
+
+
+def _usual_finish_day(model: SectionModel, rules: LiftRules) -> float:
+    history = model.history
+    left_m = rules.design_height_m - history.final_height_m - rules.tolerance_m
+    count = max(math.ceil(left_m * model.spec.fill_unit_weight_kn_m3 / USUAL_LIFT_KPA - 1e-9), 1)
+    last_start = history.end_day[-1] - rules.placing_days if len(history) else -math.inf
+    first_day = rules.next_start(max(model.as_of_day, float(last_start) + USUAL_INTERVAL_DAYS))
+    return rules.next_start(first_day + (count - 1) * USUAL_INTERVAL_DAYS) + rules.placing_days
+
+
+def what_if(assessment: Assessment, thickness_m: float, on: date) -> WhatIf:
+    """May this lift be started on that day, with nothing else placed before it?"""
+    model, permit = assessment.model, assessment.permit
+    if not 0 < thickness_m <= 100:
+        raise InputError(Phrase("Give the lift's thickness in metres, above zero."))
+    if assessment.decision.obstacles or not (model and model.capacity and permit):
+        return WhatIf(False, 0.0, None, (Phrase("No."), *assessment.decision.obstacles))
+    zone = model.site.zone
+    if on < date_of(model.as_of_day, zone):
+        raise InputError(Phrase("{date} is in the past. Give today or later.", date=on.isoformat()))
+    is_today = on == date_of(model.as_of_day, zone)
+    day = model.as_of_day if is_today else noon_of(on, zone)
+    if is_today and assessment.decision.verdict in {"stop", "unknown"}:
+        return WhatIf(False, 0.0, None, (Phrase("No."), assessment.decision.reasons[0]))
+    room_m = model.capacity.critical_height_on(day, permit.beta_per_day) - permit.height_m
+    permitted_m = min(max(room_m, 0.0), permit.left_to_build_m)
+    facts: dict[str, str | float] = {"date": on.isoformat(), "room": rounded_down(permitted_m)}
+    if thickness_m <= permitted_m + ROUNDING_M:
+        yes = Phrase("Yes: up to {room:.2f} m fits on {date}, if the readings stay good.", **facts)
+        return WhatIf(True, permitted_m, on, (yes, *_calendar_notes(model, on)))
+    reasons = [Phrase("No: only {room:.2f} m fits on {date}.", **facts)]
+    if thickness_m > permit.left_to_build_m + ROUNDING_M:
+        reasons.append(Phrase("It would go above the design height."))
+        return WhatIf(False, permitted_m, None, tuple(reasons))
+    height_m, next_start = permit.height_m + thickness_m, _lift_rules(model).next_start
+    first_day = first_start(model.capacity, permit.beta_per_day, height_m, next_start, day)
+    first_on = None if first_day is None else date_of(first_day, zone)
+    if first_on is not None:
+        reasons.append(Phrase("It fits from {time}.", time=first_on.isoformat()))
+    return WhatIf(False, permitted_m, first_on, tuple(reasons))
+
+
+def _calendar_notes(model: SectionModel, on: date) -> list[Phrase]:
+    rules, noon = _lift_rules(model), noon_of(on, model.site.zone)
+    notes = [] if rules.next_start(noon) == noon else [Phrase("That is not a working day.")]
+    ends = model.history.end_day
+    if len(ends) and noon + rules.placing_days - ends[-1] < rules.min_interval_days - 1e-6:
+        notes.append(Phrase("It is sooner than the least interval between lifts."))
+    return notes
+
+
+def _as_logged(day: float | None, zone: ZoneInfo) -> str | None:
+    """A date where the time is noon, as a fill log would have it."""
+    if day is None:
+        return None
+    moment = moment_of(day, zone)
+    return (moment.date() if moment.time() == time(12) else moment).isoformat()
+
+
+def plan_json(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
+    return {
+        "lifts": [
+            {
+                "start": _as_logged(lift.start_day, zone),
+                "end": _as_logged(lift.end_day, zone),
+                "thickness_m": lift.thickness_m,
+                "height_m": lift.height_m,
+            }
+            for lift in plan.lifts
+        ],
+        "finish": _as_logged(plan.finish_day, zone),
+        "finish_at_5_kpa_a_week": _as_logged(plan.usual_finish_day, zone),
+        "days_gained": plan.days_gained,
+        "notes": [str(note) for note in plan.notes],
+    }

@@ -1,0 +1,139 @@
+"""The episodes of the rules that watch the fill and the ground."""
+
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.analysis.stability.lifts import fill_rate_spells
+from fillwatch.analysis.stability.spells import Spell
+from fillwatch.service.assessment.model import SectionModel
+from fillwatch.service.assessment.rules import Episode
+from fillwatch.service.days import date_of
+
+Wording = Callable[[str, Spell], Phrase]
+
+
+def stability_episodes(model: SectionModel) -> Iterator[Episode]:
+    yield from _fill_episodes(model)
+    for name, movement in model.movements.items():
+        is_toe = model.points[name].kind == "toe"
+        rule = "lateral_rate" if is_toe else "settlement_rate"
+        yield from _of_point(model, name, rule, "stop", movement.stops, _too_fast)
+        yield from _of_point(model, name, f"{rule}_warning", "warning", movement.warnings, _fast)
+        yield from _of_point(model, name, "acceleration", "stop", movement.accelerations, _faster)
+    for name, path in model.charts.items():
+        yield from _of_point(model, name, "stability_chart", "stop", path.stops, _on_chart)
+        yield from _of_point(model, name, "stability_chart", "warning", path.warnings, _on_chart)
+    for name, gauge in model.pore_pressures.items():
+        yield from _of_point(model, name, "pore_pressure", "stop", gauge.stops, _steep_rise)
+        yield from _of_point(model, name, "pore_pressure", "warning", gauge.warnings, _high_excess)
+
+
+def _episode(
+    rule: str,
+    severity: Literal["warning", "stop"],
+    point: str | None,
+    spell: Spell,
+    ended_day: float | None,
+    message: Phrase,
+) -> Episode:
+    numbers = spell.value, spell.limit, spell.unit
+    return Episode(rule, severity, point, spell.began_day, ended_day, *numbers, message)
+
+
+def _fill_episodes(model: SectionModel) -> Iterator[Episode]:
+    for spell in fill_rate_spells(model.judged_lifts, model.over_height):
+        message = Phrase(
+            "The lift of {date} went on at {value:.3f} m/day; {limit:.3f} m/day was permitted.",
+            date=date_of(spell.began_day, model.site.zone).isoformat(),
+            value=spell.value,
+            limit=spell.limit,
+        )
+        yield _episode("fill_rate", "stop", None, spell, spell.ended_day, message)
+    for spell in model.over_height:
+        message = Phrase(
+            "The fill reached {value:.2f} m against a critical height of {limit:.2f} m.",
+            value=spell.value,
+            limit=spell.limit,
+        )
+        yield _episode("over_height", "stop", None, spell, spell.ended_day, message)
+
+
+def _of_point(
+    model: SectionModel,
+    point: str,
+    rule: str,
+    severity: Literal["warning", "stop"],
+    spells: list[Spell],
+    wording: Wording,
+) -> Iterator[Episode]:
+    retired_day = model.retired_day(model.points[point])
+    for spell in spells:
+        ended_day = spell.ended_day
+        if ended_day is None and retired_day is not None:
+            ended_day = max(retired_day, spell.began_day)
+        yield _episode(rule, severity, point, spell, ended_day, wording(point, spell))
+
+
+def _too_fast(point: str, spell: Spell) -> Phrase:
+    return Phrase(
+        "{point} moved at {value:.1f} mm/day; the limit is {limit:g} mm/day.",
+        point=point,
+        value=spell.value,
+        limit=spell.limit,
+    )
+
+
+def _fast(point: str, spell: Spell) -> Phrase:
+    return Phrase(
+        "{point} moved at {value:.1f} mm/day, past the warning level of {limit:g} mm/day.",
+        point=point,
+        value=spell.value,
+        limit=spell.limit,
+    )
+
+
+def _faster(point: str, spell: Spell) -> Phrase:
+    return Phrase(
+        "{point} sped up to {value:.1f} mm/day with no lift logged; "
+        "its earlier rate and scatter explain {limit:.1f} mm/day.",
+        point=point,
+        value=spell.value,
+        limit=spell.limit,
+    )
+
+
+def _on_chart(point: str, spell: Spell) -> Phrase:
+    if spell.unit == "mm":
+        return Phrase(
+            "With the toe movement at {point}, a settlement of {value:.0f} mm is past "
+            "the stability chart's curve at {limit:.0f} mm.",
+            point=point,
+            value=spell.value,
+            limit=spell.limit,
+        )
+    return Phrase(
+        "{point} moved {value:.2f} times as far as the centre settled; the limit is {limit:g}.",
+        point=point,
+        value=spell.value,
+        limit=spell.limit,
+    )
+
+
+def _steep_rise(point: str, spell: Spell) -> Phrase:
+    return Phrase(
+        "Pore pressure at {point} rose {value:.1f} kPa over a lift; the limit is {limit:.1f} kPa.",
+        point=point,
+        value=spell.value,
+        limit=spell.limit,
+    )
+
+
+def _high_excess(point: str, spell: Spell) -> Phrase:
+    return Phrase(
+        "Excess pore pressure at {point} reached {value:.1f} kPa; "
+        "the warning level is {limit:.1f} kPa.",
+        point=point,
+        value=spell.value,
+        limit=spell.limit,
+    )

@@ -1,0 +1,148 @@
+"""A section's status: as it is stored, with phrases, and as it is shown, with text."""
+
+import json
+from datetime import datetime
+from typing import Any
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.analysis.settlement.rate_fit import RateFit
+from fillwatch.service.assessment.model import SectionModel
+from fillwatch.service.assessment.permit import Permit
+from fillwatch.service.assessment.verdict import Decision
+from fillwatch.service.days import moment_of
+from fillwatch.service.language import Language, say
+
+_UNKNOWN_WITHOUT_RECORDS = (
+    "assessed_at",
+    "height_m",
+    "height_logged_at",
+    "design_height_m",
+    "last_reading_at",
+    "settlement_mm",
+    "settlement_rate_mm_per_day",
+    "consolidation",
+    "permit_beta_per_day",
+    "cu_kpa",
+    "critical_height_m",
+    "governed_by",
+    "remaining_height_m",
+    "planned_lift_m",
+    "permitted_rate_m_per_day",
+    "fit",
+    "no_fit_reason",
+    "outlook",
+)
+
+
+def without_numbers(name: str, chainage_m: float | None, decision: Decision) -> dict[str, Any]:
+    return {
+        "id": name,
+        "name": "",
+        "chainage_m": chainage_m,
+        "verdict": decision.verdict,
+        "headline": decision.headline.to_json(),
+        "reasons": [reason.to_json() for reason in decision.reasons],
+        "permitted_lift_m": 0.0,
+        "next_lift_on": decision.next_lift_on.isoformat() if decision.next_lift_on else None,
+        **dict.fromkeys(_UNKNOWN_WITHOUT_RECORDS),
+    }
+
+
+def of_section(
+    model: SectionModel,
+    permit: Permit | None,
+    decision: Decision,
+    outlook: dict[str, Any] | None,
+    as_of: datetime,
+) -> dict[str, Any]:
+    spec, zone, fill = model.spec, model.site.zone, model.series.fill
+    status = without_numbers(spec.id, spec.position_m, decision) | {
+        "name": spec.name,
+        "assessed_at": as_of.astimezone(zone).isoformat(timespec="seconds"),
+        "design_height_m": spec.design_height_m,
+        "outlook": outlook,
+    }
+    if len(fill.day):
+        status["height_m"] = model.history.final_height_m
+        status["height_logged_at"] = moment_of(fill.day[-1], zone).isoformat()
+        status["consolidation"] = None if len(model.history) else 0.0
+    if model.centre_plate is not None:
+        plate = model.series.points[model.centre_plate]
+        status["last_reading_at"] = moment_of(plate.day[-1], zone).isoformat()
+        status["settlement_mm"] = float(plate.value[-1])
+        rates = model.movements[model.centre_plate].rate_mm_per_day
+        status["settlement_rate_mm_per_day"] = float(rates[-1]) if len(rates) > 1 else None
+    if isinstance(model.fit, RateFit):
+        status["fit"] = _of_fit(model.fit, model.centre_plate, model.as_of_day)
+        status["consolidation"] = model.fit.consolidation_at(model.as_of_day)
+    else:
+        status["no_fit_reason"] = model.fit.to_json()
+    return status | (_of_permit(permit, decision) if permit else {})
+
+
+def _of_permit(permit: Permit, decision: Decision) -> dict[str, Any]:
+    is_barred = decision.verdict in {"stop", "unknown"}
+    return {
+        "permit_beta_per_day": permit.beta_per_day,
+        "cu_kpa": permit.cu_kpa,
+        "critical_height_m": permit.critical_height_m,
+        "governed_by": permit.governed_by,
+        "remaining_height_m": permit.remaining_height_m,
+        "planned_lift_m": permit.planned_lift_m,
+        "permitted_rate_m_per_day": 0.0 if is_barred else permit.rate_m_per_day,
+        "permitted_lift_m": 0.0 if is_barred else permit.lift_m,
+    }
+
+
+def _of_fit(fit: RateFit, point: str | None, day: float) -> dict[str, Any]:
+    return {
+        "point": point,
+        "alpha": fit.alpha,
+        "beta_per_day": fit.beta_per_day,
+        "m": fit.m,
+        "sc_mm": fit.sc_mm,
+        "final_mm": fit.final_mm,
+        "residual_mm": fit.residual_mm(day),
+        "missed_mm": fit.missed_mm,
+        "given": fit.given,
+        "intervals": {
+            "beta_per_day": list(fit.beta_interval),
+            "m": list(fit.m_interval),
+            "sc_mm": list(fit.sc_interval_mm),
+            "final_mm": list(fit.final_interval_mm),
+        },
+        "rmse_mm": fit.rmse_mm,
+        "readings": fit.readings,
+        "usable": fit.why_unusable is None,
+        "reason": fit.why_unusable.to_json() if fit.why_unusable else None,
+        "notes": [note.to_json() for note in fit.notes],
+    }
+
+
+def require_finite(result: object) -> None:
+    """Raises ValueError at a NaN or an infinity anywhere in it."""
+    json.dumps(result, allow_nan=False)
+
+
+def outdated(status: dict[str, Any], why: Phrase) -> dict[str, Any]:
+    """A stored status that can't be vouched for. A stop stands; all else turns unknown."""
+    changed = status | {"reasons": [why.to_json(), *status["reasons"]], "next_lift_on": None}
+    if status["verdict"] == "stop":
+        return changed | {"headline": Phrase("Stop filling").to_json()}
+    return changed | {
+        "verdict": "unknown",
+        "headline": Phrase("No permit").to_json(),
+        "permitted_lift_m": 0.0,
+        "permitted_rate_m_per_day": None if status["critical_height_m"] is None else 0.0,
+    }
+
+
+def shown(stored: Any, language: Language = "en") -> Any:
+    """A stored status, or any part of one, with its phrases turned into text."""
+    if isinstance(stored, list):
+        return [shown(item, language) for item in stored]
+    if not isinstance(stored, dict):
+        return stored
+    if "template" in stored:
+        return say(Phrase.from_json(stored), language)
+    return {key: shown(value, language) for key, value in stored.items()}

@@ -1,0 +1,158 @@
+"""The verdict, and its reasons in plain words."""
+
+import math
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.service.assessment.model import SectionModel
+from fillwatch.service.assessment.permit import Permit
+from fillwatch.service.assessment.rules import Episode
+from fillwatch.service.days import date_of, moment_of, noon_of
+
+Verdict = Literal["stop", "unknown", "hold", "go", "complete"]
+BY_URGENCY: tuple[Verdict, ...] = ("stop", "unknown", "hold", "go", "complete")
+_RULES_THAT_TIME_CURES = ("fill_rate", "over_height")
+
+
+@dataclass(frozen=True)
+class Decision:
+    verdict: Verdict
+    headline: Phrase
+    reasons: tuple[Phrase, ...]
+    next_lift_on: date | None = None
+    # What must be dealt with before any lift can be planned. Waiting alone won't do it.
+    obstacles: tuple[Phrase, ...] = ()
+
+
+def decide(model: SectionModel, permit: Permit | None, episodes: list[Episode]) -> Decision:
+    current = [episode for episode in episodes if episode.is_open]
+    stops = [episode for episode in current if episode.severity == "stop"]
+    unknowns = [*_missing(model), *(e.message for e in current if e.rule == "no_data")]
+    unknowns += _unconfirmed(model)
+    warnings = [e.message for e in current if e.severity == "warning" and e.rule != "no_data"]
+    obstacles = (*(e.message for e in stops if e.rule not in _RULES_THAT_TIME_CURES), *unknowns)
+    context = (*warnings, *_basis(model, permit))
+
+    if stops:
+        resume_on = _next_lift_on(model, permit) if permit and not obstacles else None
+        headline = Phrase("Stop filling")
+        if resume_on:
+            headline = Phrase("Stop filling until {date}", date=resume_on.isoformat())
+        reasons = (*(episode.message for episode in stops), *unknowns, *context)
+        return Decision("stop", headline, reasons, resume_on, obstacles)
+    if unknowns or permit is None:
+        return Decision("unknown", Phrase("No permit"), (*unknowns, *context), None, obstacles)
+    if model.completed_day is not None:
+        reached = Phrase(
+            "The design height of {height:.2f} m was reached on {date}.",
+            height=model.spec.design_height_m,
+            date=date_of(model.completed_day, model.site.zone).isoformat(),
+        )
+        return Decision("complete", Phrase("Design height reached"), (reached, *context))
+    if not permit.planned_lift_fits:
+        return _hold(model, permit, context)
+    if not _was_read_since_last_lift(model):
+        unread = Phrase("No plate has been read since the last lift. Read one to get the permit.")
+        return Decision("unknown", Phrase("Read a plate first"), (unread, *context))
+    headline = Phrase("Up to {lift:.2f} m today", lift=rounded_down(permit.lift_m))
+    fits = Phrase(
+        "The planned lift of {lift:.2f} m fits: the critical height is {critical:.2f} m.",
+        lift=permit.planned_lift_m,
+        critical=permit.critical_height_m,
+    )
+    return Decision("go", headline, (fits, *context), date_of(model.as_of_day, model.site.zone))
+
+
+def rounded_down(thickness_m: float) -> float:
+    """To the centimetre. A permit is never rounded up."""
+    return math.floor(thickness_m * 100 + 1e-6) / 100
+
+
+def _hold(model: SectionModel, permit: Permit, context: tuple[Phrase, ...]) -> Decision:
+    too_thick = Phrase(
+        "The planned lift of {lift:.2f} m doesn't fit yet: {room:.2f} m is left below "
+        "the critical height of {critical:.2f} m.",
+        lift=permit.planned_lift_m,
+        room=rounded_down(permit.remaining_height_m),
+        critical=permit.critical_height_m,
+    )
+    next_lift_on = _next_lift_on(model, permit)
+    if next_lift_on is None or permit.fits_from_day is None:
+        never = Phrase("At the strength gain now credited, waiting alone won't make it fit.")
+        return Decision("hold", Phrase("Wait; no date yet"), (too_thick, never, *context))
+    fits_from = moment_of(permit.fits_from_day + 1 / 1440, model.site.zone)
+    when = Phrase("It fits from {time}.", time=f"{fits_from:%Y-%m-%d %H:%M}")
+    headline = Phrase("Wait until {date}", date=next_lift_on.isoformat())
+    if next_lift_on == date_of(model.as_of_day, model.site.zone):
+        headline = Phrase("Wait until {time} today", time=f"{fits_from:%H:%M}")
+    return Decision("hold", headline, (too_thick, when, *context), next_lift_on)
+
+
+def _next_lift_on(model: SectionModel, permit: Permit) -> date | None:
+    """The first day on which the planned lift fits by noon."""
+    if permit.fits_from_day is None or model.completed_day is not None:
+        return None
+    on = date_of(permit.fits_from_day, model.site.zone)
+    return on if permit.fits_from_day <= noon_of(on, model.site.zone) else on + timedelta(days=1)
+
+
+def _was_read_since_last_lift(model: SectionModel) -> bool:
+    lift_ends = model.history.end_day[model.history.thickness_m > 0]
+    return any(
+        len(lift_ends) == 0 or series.day[-1] >= lift_ends[-1] - 1e-6
+        for point, series in model.readings("plate")
+        if model.retired_day(point) is None
+    )
+
+
+def _missing(model: SectionModel) -> list[Phrase]:
+    missing = []
+    keys = [key for key in ("cu0_kpa", "pc0_kpa") if getattr(model.spec, key) is None]
+    if keys:
+        missing.append(
+            Phrase(
+                "The soil strength is missing, so there is no permit. Give the section {keys}.",
+                keys=", ".join(keys),
+            )
+        )
+    if len(model.series.fill.day) == 0:
+        missing.append(Phrase("There is no fill log. Log the height, even if it is 0 m."))
+    if not any(p.kind == "plate" and model.retired_day(p) is None for p in model.points.values()):
+        missing.append(Phrase("The section has no settlement plate in use. Add one."))
+    return missing
+
+
+def _unconfirmed(model: SectionModel) -> list[Phrase]:
+    return [
+        Phrase(
+            "{point} shows {rate:.1f} mm/day, over its limit by no more than its scatter. "
+            "Read it again.",
+            point=name,
+            rate=float(movement.rate_mm_per_day[-1]),
+        )
+        for name, movement in model.movements.items()
+        if movement.needs_confirming and model.retired_day(model.points[name]) is None
+    ]
+
+
+def _basis(model: SectionModel, permit: Permit | None) -> list[Phrase]:
+    """What the permit rests on."""
+    if permit is None:
+        return []
+    basis = [
+        Phrase(
+            "This rests on a fill height of {height:.2f} m, logged on {date}.",
+            height=permit.height_m,
+            date=date_of(model.series.fill.day[-1], model.site.zone).isoformat(),
+        ),
+        permit.beta_source,
+    ]
+    if model.spec.trust_fit:
+        basis.append(Phrase("trust_fit is set: the fitted β may exceed the design β."))
+    if permit.governed_by == "slip_circle":
+        basis.append(Phrase("The slip circle governs the critical height."))
+    elif permit.slip_height_m is not None:
+        basis.append(Phrase("The bearing formula governs; the slip circle allows more."))
+    return basis

@@ -1,0 +1,127 @@
+"""Run the worker, the scheduler and the dashboard, together or apart, until told to stop."""
+
+import logging
+import signal
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+
+from fillwatch.db.database import UNAVAILABLE, Database, why_unavailable
+from fillwatch.db.heartbeats import beat
+from fillwatch.service.environment import Environment
+from fillwatch.service.steady import Pulse, Steady
+
+logger = logging.getLogger(__name__)
+
+RoleBody = Callable[[Database, Environment, threading.Event], None]
+
+_INBOX_POLL_SECONDS = 0.25
+_GRACE_SECONDS = 8.0
+_LOG_BYTES = 2_000_000
+
+
+def watch_inbox(database: Database, environment: Environment, stop: threading.Event) -> None:
+    from fillwatch.ingest.inbox import Inbox
+
+    inbox, pulse = Inbox(database, environment.folder("inbox")), Pulse(database, "worker")
+    sweep = Steady("The inbox", lambda: (inbox.poll(), pulse()))
+    while not stop.wait(_INBOX_POLL_SECONDS if sweep() else 1.0):
+        pass
+
+
+def schedule(database: Database, environment: Environment, stop: threading.Event) -> None:
+    from fillwatch.service.scheduler.runner import Scheduler
+
+    Scheduler(database, environment, stop).run()
+
+
+def start_logging(file: Path | None = None) -> None:
+    handlers: list[logging.Handler] = [logging.StreamHandler()]
+    if file is not None:
+        handlers.append(
+            RotatingFileHandler(file, maxBytes=_LOG_BYTES, backupCount=2, encoding="utf-8")
+        )
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", handlers=handlers)
+    logging.getLogger("fillwatch").setLevel(logging.INFO)
+
+
+@contextmanager
+def stop_on_signals() -> Iterator[threading.Event]:
+    """Ctrl-C, a service manager's stop and a closed terminal all set the event."""
+    stop = threading.Event()
+    numbers = [
+        getattr(signal, name)
+        for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP")
+        if hasattr(signal, name)
+        and not (name == "SIGHUP" and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN)  # nohup
+    ]
+
+    def ask_to_stop(*_: object) -> None:
+        threading.Thread(target=stop.set).start()  # the interrupted code may hold the event's lock
+
+    before = {number: signal.signal(number, ask_to_stop) for number in numbers}
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def wait_for_database(environment: Environment, stop: threading.Event) -> Database | None:
+    """After a power cut the server may come up later than we do. None if stopped first."""
+    last_reason = ""
+    while not stop.is_set():
+        try:
+            return environment.open_database()
+        except UNAVAILABLE as error:
+            if (reason := why_unavailable(error)) != last_reason:
+                logger.warning("Waiting for the database: %s", last_reason := reason)
+            stop.wait(1)
+    return None
+
+
+def run_roles(
+    database: Database, environment: Environment, roles: Sequence[RoleBody], stop: threading.Event
+) -> bool:
+    """False if a role ended by itself, which stops the others too."""
+    threads = [
+        threading.Thread(target=role, args=(database, environment, stop), daemon=True)
+        for role in roles
+    ]
+    for thread in threads:
+        thread.start()
+    while not stop.wait(0.25) and all(thread.is_alive() for thread in threads):
+        pass
+    was_asked = stop.is_set()
+    stop.set()
+    # Work that takes longer is abandoned; its transaction rolls back and it is done again.
+    deadline = time.monotonic() + _GRACE_SECONDS
+    for thread in threads:
+        thread.join(max(deadline - time.monotonic(), 0))
+    return was_asked
+
+
+def announce_dashboard(
+    database: Database, host: str, port: int, is_alive: Callable[[], bool], stop: threading.Event
+) -> str | None:
+    """Wait until it listens, and record its address for the links in messages."""
+    own_host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    while is_alive() and not stop.wait(0.1):
+        try:
+            socket.create_connection((own_host, port), timeout=1).close()
+        except OSError:
+            continue
+        name = host if own_host == host else socket.gethostname()
+        url = f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
+        Steady("Recording the dashboard's address", _record_address)(database, url)
+        return url
+    return None
+
+
+def _record_address(database: Database, url: str) -> None:
+    with database.transaction() as connection:
+        beat(connection, "dashboard", url)

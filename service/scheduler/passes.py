@@ -1,0 +1,163 @@
+"""Assess the sections that need it, and store the results with their alerts and messages."""
+
+import hashlib
+import multiprocessing
+import os
+import signal
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from datetime import datetime
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from fillwatch.db import alerts, assessments, sites
+from fillwatch.db.assessments import Claim
+from fillwatch.db.database import Connection, Database
+from fillwatch.db.records import load_records
+from fillwatch.ingest.site_spec import SiteSettings, stored_site
+from fillwatch.service.alerts.outbox import Outbox
+from fillwatch.service.alerts.reconcile import Reconciler
+from fillwatch.service.assessment.assess import Assessment, assess_stored
+from fillwatch.service.days import moment_of, now
+from fillwatch.service.environment import Environment
+from fillwatch.service.version import VERSION
+
+# A new reading waits for at most one batch.
+BATCH_SECTIONS = 10
+_SECTIONS_WORTH_A_PROCESS = 150
+_MOST_EXTRA_PROCESSES = 3
+
+
+def assess_batch(database: Database) -> Counter[str]:
+    """Up to one batch of due sections. Counts "assessed", "raised", "cleared" and "withdrawn"."""
+    with database.transaction() as connection:
+        claims = assessments.claim_due(connection, now(), VERSION, BATCH_SECTIONS)
+        return _assess_claimed(connection, claims, now())
+
+
+def assess_due(
+    database: Database,
+    environment: Environment,
+    after_batch: Callable[[int], bool] = lambda left: True,
+) -> Counter[str]:
+    """Until nothing is due, or `after_batch`, told roughly how many are left, returns False."""
+    with database.transaction() as connection:
+        left = len(assessments.due_sections(connection, now(), VERSION))
+    if not left:
+        return Counter()
+    extra = min(left // _SECTIONS_WORTH_A_PROCESS, (os.cpu_count() or 1) - 1, _MOST_EXTRA_PROCESSES)
+    if not extra:
+        return _drain(database, left, 1, after_batch)
+    context = multiprocessing.get_context("spawn")
+    wanted = context.RawValue("b", True)
+    with ProcessPoolExecutor(extra, context, _start_helping, (wanted,)) as pool:
+        shares = [pool.submit(_help, environment) for _ in range(extra)]
+        try:
+            counts = _drain(database, left, 1 + extra, after_batch)
+        finally:
+            wanted.value = False
+        return sum((share.result() for share in shares), counts)
+
+
+def _drain(
+    database: Database, left: int, processes: int, after_batch: Callable[[int], bool]
+) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    with threadpool_limits(1):  # the matrices are small; threads only fight over the cores
+        while batch := assess_batch(database):
+            counts += batch
+            if not after_batch(max(left - counts["assessed"] * processes, 0)):
+                break
+    return counts
+
+
+_help_is_wanted: Any = None
+
+
+def _start_helping(wanted: Any) -> None:
+    from fillwatch.service.children import exit_with_parent
+
+    global _help_is_wanted
+    _help_is_wanted = wanted
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent says when to stop
+    exit_with_parent()
+
+
+def _help(environment: Environment) -> Counter[str]:
+    with environment.open_database() as database:
+        return _drain(database, 0, 1, lambda _: bool(_help_is_wanted.value))
+
+
+def assess_sections(
+    database: Database,
+    section_ids: list[int],
+    as_of: datetime | None,
+    after_batch: Callable[[int], bool] = lambda left: True,
+) -> Counter[str]:
+    """These sections, due or not, waiting for any that another scheduler has."""
+    counts: Counter[str] = Counter()
+    for first in range(0, len(section_ids), BATCH_SECTIONS):
+        with threadpool_limits(1), database.transaction() as connection:
+            claims = assessments.claim(connection, section_ids[first : first + BATCH_SECTIONS])
+            counts += _assess_claimed(connection, claims, as_of or now())
+        after_batch(len(section_ids) - counts["assessed"])
+    return counts
+
+
+def _assess_claimed(connection: Connection, claims: list[Claim], as_of: datetime) -> Counter[str]:
+    if not claims:
+        return Counter()
+    ids = [claim.section_id for claim in claims]
+    # Revisions are read first: a change that slips in after them brings another assessment.
+    sections = {section.id: section for section in sites.sections(connection, ids)}
+    site, records = stored_site(connection), load_records(connection, ids)
+    done = [
+        assess_stored(
+            sections[claim.section_id], site, records[claim.section_id], _not_before(claim, as_of)
+        )
+        for claim in claims
+    ]
+    stored = defaultdict(list)
+    for alert in alerts.lock_alerts_of(connection, ids):
+        stored[alert.section_id].append(alert)
+    counts = Counter(assessed=len(claims))
+    reconciler = Reconciler(connection, Outbox(connection, site, as_of), counts)
+    for claim, assessment in zip(claims, done, strict=True):
+        section = sections[claim.section_id]
+        reconciler.reconcile(section, assessment, stored[section.id])
+        _store(connection, claim, section, site, assessment)
+    return counts
+
+
+def _not_before(claim: Claim, as_of: datetime) -> datetime:
+    """A pass for an earlier time must not undo the alerts of what has happened since."""
+    has_happened = claim.as_of is not None and claim.as_of <= now()
+    return max(as_of, claim.as_of) if claim.as_of and has_happened else as_of
+
+
+def _store(
+    connection: Connection,
+    claim: Claim,
+    section: sites.SectionRow,
+    site: SiteSettings,
+    assessment: Assessment,
+) -> None:
+    firing = sorted((e.rule, e.severity, e.point or "") for e in assessment.episodes if e.is_open)
+    essence = section.revision, VERSION, assessment.decision.verdict, firing
+    digest = hashlib.sha256(repr(essence).encode()).hexdigest()
+    due_at = moment_of(assessment.due_day + 1 / 86400, site.zone)
+    assessments.save_state(
+        connection,
+        section.id,
+        section.revision,
+        VERSION,
+        assessment.as_of,
+        due_at,
+        digest,
+        assessment.status,
+    )
+    if digest != claim.digest:
+        settings = site.model_dump(mode="json", exclude_unset=True) | {"section": section.settings}
+        assessments.keep_state(connection, section.id, settings)

@@ -1,0 +1,135 @@
+"""Reading the site's state: stored statuses, and assessments made on demand."""
+
+import difflib
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.db import assessments, sites
+from fillwatch.db.database import Connection, Database
+from fillwatch.db.records import load_records
+from fillwatch.db.sites import SectionRow
+from fillwatch.ingest.names import id_key
+from fillwatch.ingest.site_spec import stored_site
+from fillwatch.service.assessment import status
+from fillwatch.service.assessment.assess import Assessment, assess_stored
+from fillwatch.service.assessment.verdict import BY_URGENCY, Decision
+from fillwatch.service.days import now, parse_moment
+from fillwatch.service.health import health_of
+from fillwatch.service.language import Language
+from fillwatch.service.version import VERSION
+
+Status = dict[str, Any]
+Progress = Callable[[int, int], None]  # sections done, sections in all
+
+_SECTIONS_AT_ONCE = 50
+_OVERDUE_AFTER = timedelta(minutes=15)
+
+
+def find_section(connection: Connection, name: str) -> SectionRow:
+    section = None if "\x00" in name else sites.section_with_key(connection, id_key(name))
+    if section is not None:
+        return section
+    known = list(sites.section_names(connection).values())
+    if not known:
+        raise InputError(Phrase("The site has no sections yet. Apply a site file first."))
+    nearest = difflib.get_close_matches(name, known, n=1, cutoff=0)[0]
+    raise InputError(
+        Phrase("There is no section {name}. Did you mean {nearest}?", name=name, nearest=nearest)
+    )
+
+
+def assess_now(
+    connection: Connection, section_ids: Sequence[int], as_of: datetime
+) -> Iterator[tuple[SectionRow, Assessment]]:
+    """Fresh assessments, which are not stored."""
+    site = stored_site(connection)
+    for first in range(0, len(section_ids), _SECTIONS_AT_ONCE):
+        batch = section_ids[first : first + _SECTIONS_AT_ONCE]
+        sections, records = sites.sections(connection, batch), load_records(connection, batch)
+        for section in sections:
+            yield section, assess_stored(section, site, records[section.id], as_of)
+
+
+def assess_section(database: Database, name: str, as_of: datetime | None = None) -> Assessment:
+    """One section with all its working, now or as it stood then."""
+    with database.snapshot() as connection:
+        section = find_section(connection, name)
+        return next(assess_now(connection, [section.id], as_of or now()))[1]
+
+
+def stored_statuses(connection: Connection, at: datetime, scheduler_is_alive: bool) -> list[Status]:
+    """Every section along the line, with no calculation. What may be out of date is unknown."""
+    statuses = []
+    for state in assessments.states(connection, at, VERSION):
+        if state.status is None:
+            waiting = Phrase("The section has not been assessed yet.")
+            decision = Decision("unknown", Phrase("No permit"), (waiting,))
+            statuses.append(status.without_numbers(state.name, state.chainage_m, decision))
+        elif why := _why_outdated(state, at, scheduler_is_alive):
+            statuses.append(status.outdated(state.status, why))
+        else:
+            statuses.append(state.status)
+    return statuses
+
+
+def _why_outdated(state: assessments.State, at: datetime, is_alive: bool) -> Phrase | None:
+    if state.is_changed:
+        return Phrase("New records or settings are waiting to be assessed.")
+    if not is_alive:
+        return Phrase("The scheduler is silent, so this status may be out of date.")
+    is_just_due = state.due_at is not None and timedelta(0) <= at - state.due_at < _OVERDUE_AFTER
+    if state.is_due and not is_just_due:
+        return Phrase("This status is out of date, and is waiting to be assessed again.")
+    return None
+
+
+def current_statuses(
+    connection: Connection,
+    as_of: datetime | None = None,
+    section_id: int | None = None,
+    progress: Progress | None = None,
+) -> list[Status]:
+    """Right with or without a scheduler: what is not stored and current is worked out here."""
+    at = as_of or now()
+    states = assessments.states(connection, at, VERSION, section_id)
+    # One section is cheap enough to get to the minute.
+    is_reusable = as_of is None and section_id is None
+    found = {s.section_id: s.status for s in states if is_reusable and s.status and not s.is_due}
+    missing = [state.section_id for state in states if state.section_id not in found]
+    for done, (section, assessment) in enumerate(assess_now(connection, missing, at), start=1):
+        found[section.id] = assessment.status
+        if progress:
+            progress(done, len(missing))
+    return [found[state.section_id] for state in states]
+
+
+def by_urgency(statuses: Sequence[Status]) -> list[Status]:
+    return sorted(statuses, key=lambda status: BY_URGENCY.index(status["verdict"]))
+
+
+def status_report(
+    database: Database,
+    section: str | None = None,
+    as_of: str | None = None,
+    language: Language = "en",
+    progress: Progress | None = None,
+) -> dict[str, Any]:
+    """What `fillwatch status --json` prints."""
+    with database.snapshot() as connection:
+        site, health = stored_site(connection), health_of(connection)
+        at = parse_moment(as_of, site.zone)
+        section_id = None if section is None else find_section(connection, section).id
+        statuses = current_statuses(connection, None if as_of is None else at, section_id, progress)
+    report = {
+        "as_of": at.isoformat(timespec="seconds"),
+        "simulated": site.site.simulated,
+        "sections": statuses,
+    }
+    if as_of is None:
+        problems = [problem.to_json() for problem in health.problems(site.zone)]
+        report |= {"health": health.to_json(site.zone), "warnings": problems}
+    shown: dict[str, Any] = status.shown(report, language)
+    return shown
