@@ -1,0 +1,1 @@
+"""Settlement of piled ground: Boussinesq for the soil, Mindlin and Geddes for the piles."""

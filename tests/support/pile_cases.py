@@ -1,0 +1,26 @@
+"""Variations on examples/piles-check.toml."""
+
+import tomllib
+from pathlib import Path
+
+from fillwatch.ingest.pile_case import PileCaseSpec
+from fillwatch.ingest.spec import validate
+
+CHECK = Path(__file__).parents[2] / "examples" / "piles-check.toml"
+
+
+def pile_case(*zone_changes, **table_changes):
+    """One zone for each dict of changes; `zones=False` for none. None removes a key."""
+    tables = tomllib.loads(CHECK.read_text(encoding="utf-8"))
+    zone_changes = (zone_changes or [{}]) if table_changes.pop("zones", True) else []
+    tables["pile_zone"] = [_changed(tables["pile_zone"][0], changes) for changes in zone_changes]
+    for name, changes in table_changes.items():
+        if name == "layer":
+            tables[name][-1] = _changed(tables[name][-1], changes)
+        else:
+            tables[name] = _changed(tables.get(name, {}), changes)
+    return validate(tables, PileCaseSpec, "case").build()
+
+
+def _changed(table, changes):
+    return {key: value for key, value in (table | changes).items() if value is not None}
