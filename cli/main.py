@@ -17,6 +17,7 @@ from fillwatch.cli.run import run
 from fillwatch.cli.serve import dashboard, demo, scheduler, up, worker
 from fillwatch.cli.site import site_app
 from fillwatch.cli.status import status
+from fillwatch.cli.trains import trains
 
 app = typer.Typer(
     help="Monitoring and construction control for embankments on soft ground.",
@@ -31,6 +32,7 @@ app.add_typer(site_app, name="site")
 app.add_typer(alerts_app, name="alerts")
 app.add_typer(channel_app, name="channel")
 app.command()(piles)
+app.command()(trains)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,159 @@
+"""From stresses to settlement over the years, and what the reader must be warned of."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.analysis.trains.accumulation import (
+    StrainModel,
+    calibrated,
+    settlement_mm,
+    stress_level,
+)
+from fillwatch.analysis.trains.case import KMH_PER_M_S, TrainCase
+from fillwatch.analysis.trains.loads import harmonic_forces_n
+from fillwatch.analysis.trains.reduced import RESIDUAL_TOLERANCE
+from fillwatch.analysis.trains.stresses import Stresses
+
+NEAR_RAYLEIGH = 0.7
+LASTING_WAKE = 0.05
+CURVE_POINTS = 25
+
+
+@dataclass(frozen=True)
+class Prediction:
+    stresses: Stresses
+    years: Floats
+    settlement_mm: Floats
+    stress_level: Floats  # Dd of each slice under the axis
+    warnings: tuple[Phrase, ...]
+
+    @property
+    def in_range(self) -> bool:
+        return bool((self.stress_level <= 1).all())
+
+    @property
+    def converged(self) -> bool:
+        plasticity = self.stresses.plasticity
+        solved = self.stresses.residual <= RESIDUAL_TOLERANCE
+        return solved and (plasticity is None or plasticity.converged)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    model: StrainModel
+    misfit_mm: float  # root mean square
+    in_range: bool
+
+
+def calibrate(case: TrainCase, solved: Sequence[Stresses]) -> Calibration | None:
+    """Fit the strain model's factor to the settlement measured in service, if there is any."""
+    service = case.service
+    if service is None:
+        return None
+    run = next(s for s in solved if (s.speed_kmh, s.load) == (service.speed_kmh, service.load))
+    passes = case.train.passes_per_year * np.array(service.years)
+    measured_mm = np.array(service.settlements_mm)
+    model = calibrated(case.strain_model, run.column, run.axis_q_kpa, passes, measured_mm)
+    misfits_mm = settlement_mm(model, run.column, run.axis_q_kpa, passes) - measured_mm
+    prediction = predict(case, model, run)
+    return Calibration(model, float(np.sqrt(np.mean(misfits_mm**2))), prediction.in_range)
+
+
+def predict(case: TrainCase, model: StrainModel, stresses: Stresses) -> Prediction:
+    # Most of the settlement comes early, so the early times are closest together.
+    years = case.calculation.years * np.linspace(0, 1, CURVE_POINTS) ** 3
+    column, q_kpa = stresses.column, stresses.axis_q_kpa
+    level = stress_level(model, column, q_kpa)
+    warnings = [
+        *_range_warnings(level, column.depth_m),
+        *_speed_warnings(case, stresses.speed_kmh),
+        *_lift_warnings(case, stresses),
+        *_solver_warnings(stresses),
+    ]
+    curve_mm = settlement_mm(model, column, q_kpa, case.train.passes_per_year * years)
+    return Prediction(stresses, years, curve_mm, level, tuple(warnings))
+
+
+def _range_warnings(level: Floats, depth_m: Floats) -> list[Phrase]:
+    beyond = ~(level <= 1)
+    if not beyond.any():
+        return []
+    return [
+        Phrase(
+            "The settlement is outside the strain model's range: the dynamic stress is up to "
+            "{level:.2f} times the soil's strength, and exceeds it down to {depth:.2f} m. "
+            "Do not design with it.",
+            level=float(level.max()),
+            depth=float(depth_m[beyond].max()),
+        )
+    ]
+
+
+def _speed_warnings(case: TrainCase, speed_kmh: float) -> list[Phrase]:
+    rayleigh_kmh = case.rayleigh_speed_kmh
+    if speed_kmh < NEAR_RAYLEIGH * rayleigh_kmh:
+        return []
+    return [
+        Phrase(
+            "The speed is {percent:.0f} % of the ground's Rayleigh speed, {rayleigh:.0f} km/h. "
+            "Near that speed and above it, stresses grow sharply.",
+            percent=100 * speed_kmh / rayleigh_kmh,
+            rayleigh=rayleigh_kmh,
+        )
+    ]
+
+
+def _lift_warnings(case: TrainCase, stresses: Stresses) -> list[Phrase]:
+    speed_m_s = stresses.speed_kmh / KMH_PER_M_S
+    swing_n = sum(harmonic_forces_n(case.train, case.irregularity, speed_m_s))
+    if stresses.load != "modified" or swing_n <= case.train.axle_load_n:
+        return []
+    return [
+        Phrase(
+            "The irregularities swing the axle load by {swing:.0f} kN, more than its own "
+            "{load:.0f} kN. The wheels would lift, which the load model leaves out.",
+            swing=swing_n / 1000,
+            load=case.train.axle_load_n / 1000,
+        )
+    ]
+
+
+def _solver_warnings(stresses: Stresses) -> list[Phrase]:
+    warnings, plasticity = [], stresses.plasticity
+    if plasticity and not plasticity.converged:
+        warnings.append(
+            Phrase(
+                "The plastic correction did not converge ({iterations} iterations): the ground "
+                "may be failing under the train. The stresses come from a local return to the "
+                "yield surface, and are only a guide.",
+                iterations=plasticity.iterations,
+            )
+        )
+    elif plasticity and plasticity.method == "local" and stresses.yielded.any():
+        warnings.append(
+            Phrase(
+                "The modified load is not steady, so yielding is corrected by a local return "
+                "to the yield surface, with no redistribution of stress."
+            )
+        )
+    if not stresses.residual <= RESIDUAL_TOLERANCE:
+        warnings.append(
+            Phrase(
+                "The wavenumber solution did not converge (residual {residual:.2g}). "
+                "Check the layers' damping and moduli.",
+                residual=stresses.residual,
+            )
+        )
+    if stresses.wake_share > LASTING_WAKE:
+        warnings.append(
+            Phrase(
+                "The ground still carries {percent:.0f} % of the peak stress when the computed "
+                "track ends, which blurs the result. Raise calculation.gap_m, or check the damping.",
+                percent=100 * stresses.wake_share,
+            )
+        )
+    return warnings

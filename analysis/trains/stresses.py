@@ -1,0 +1,185 @@
+"""Peak dynamic deviatoric stress over the section, for one speed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from fillwatch.analysis.arrays import Flags, Floats, Ints
+from fillwatch.analysis.trains.accumulation import Column
+from fillwatch.analysis.trains.arrays import Numbers
+from fillwatch.analysis.trains.case import KMH_PER_M_S, Load, TrainCase
+from fillwatch.analysis.trains.elastic import Field, Passage, Points, deviator_kpa
+from fillwatch.analysis.trains.harmonics import Harmonic, add_harmonics, sections_m, solve_harmonics
+from fillwatch.analysis.trains.loads import Line
+from fillwatch.analysis.trains.overburden import axis_column
+from fillwatch.analysis.trains.plan import Plan, plan_for
+from fillwatch.analysis.trains.plastic import Correction, correct
+from fillwatch.analysis.trains.probes import Probes
+from fillwatch.analysis.trains.soil_points import SoilPoints, YieldedZone
+from fillwatch.analysis.trains.system import System
+from fillwatch.analysis.trains.window import chunks, samples_for
+from fillwatch.analysis.trains.zone import added_stress_kpa
+
+SAMPLES_PER_WAVE = 8
+# Only the bar's pace rests on this.
+USUAL_ITERATIONS = 20
+
+
+@dataclass(frozen=True)
+class Plasticity:
+    """`local` returns each point to the yield surface and passes nothing to its neighbours."""
+
+    method: Literal["iterated", "local"]
+    iterations: int
+    converged: bool
+    yielded: YieldedZone
+    left_mm: float | None
+
+
+@dataclass(frozen=True)
+class Stresses:
+    speed_kmh: float
+    load: Load
+    probes: Probes
+    column: Column
+    q_kpa: Floats  # the peak in time at each probe
+    elastic_q_kpa: Floats
+    yielded: Flags
+    plasticity: Plasticity | None
+    wake_share: float  # what is left of q when the next train comes, over its peak
+    residual: float
+    unknowns: int
+    element_size_m: float
+
+    @property
+    def peak_q_kpa(self) -> float:
+        return float(self.probes.split(self.q_kpa)[0][0].max())
+
+    @property
+    def elastic_peak_q_kpa(self) -> float:
+        return float(self.probes.split(self.elastic_q_kpa)[0][0].max())
+
+    @property
+    def peak_offset_m(self) -> float:
+        return float(self.probes.offsets_m[self.probes.split(self.q_kpa)[0][0].argmax()])
+
+    @property
+    def axis_q_kpa(self) -> Floats:
+        return self.probes.split(self.q_kpa)[1]
+
+
+def solve_speed(
+    case: TrainCase,
+    speed_kmh: float,
+    loads: Sequence[Load],
+    progress: Callable[[float], None] = lambda _: None,
+) -> list[Stresses]:
+    """One result for each load. `progress` is told how many of them are done, with a fraction."""
+    results: list[Stresses] = []
+    run = None
+    for load in loads:
+        plan = plan_for(case, speed_kmh, load)
+        if run is None or run.plan.element_size_m != plan.element_size_m:
+            run = Run(case, speed_kmh, plan)
+        if load == "modified":
+            results.append(run.modified())
+        else:
+            results.append(run.quasi_static(lambda share: progress(len(results) + share)))
+        progress(len(results))
+    return results
+
+
+class Run:
+    """One speed on one mesh. Both loads share its answer to the axles' weight."""
+
+    def __init__(self, case: TrainCase, speed_kmh: float, plan: Plan) -> None:
+        self.case, self.speed_kmh, self.plan = case, speed_kmh, plan
+        mesh = plan.layout.mesh(case)
+        system = System(mesh, case.track.load_half_width_m, case.track.contact)
+        self.passage = Passage(case, system, plan.window, speed_kmh / KMH_PER_M_S)
+        self.probes = Probes.of(case, mesh)
+
+    @cached_property
+    def steady(self) -> Field:
+        return self.passage.solve(Line(0.0, self.case.train.axle_load_n))
+
+    def quasi_static(self, progress: Callable[[float], None] = lambda _: None) -> Stresses:
+        correction = None
+        if self.case.calculation.plastic:
+            correction = correct(
+                self.passage,
+                self.steady,
+                lambda count: progress(count / (count + USUAL_ITERATIONS)),
+            )
+        return self._stresses("quasi_static", [], None, correction)
+
+    def modified(self, x_m: Floats | None = None) -> Stresses:
+        """At the worst of the sections `x_m`; by default, of all along the track."""
+        return self._stresses("modified", solve_harmonics(self.passage), x_m, None)
+
+    def _stresses(
+        self,
+        load: Load,
+        harmonics: Sequence[Harmonic],
+        x_m: Floats | None,
+        correction: Correction | None,
+    ) -> Stresses:
+        system, window = self.passage.system, self.plan.window
+        fields = [self.steady, *(field for harmonic in harmonics for field in harmonic.at_node)]
+        samples = samples_for(max(len(field.xi_per_m) for field in fields), SAMPLES_PER_WAVE)
+        count = self.probes.places_m.shape[1]
+        elastic_kpa, q_kpa, wake_kpa = np.zeros((3, count))
+        yielded = np.zeros(count, dtype=bool)
+        for chunk in chunks(count, samples):
+            points = Points(system, *system.mesh.locate(*self.probes.places_m[:, chunk]))
+            stress_kpa = window.history(points.stress_spectra([self.steady]), samples)
+            if harmonics:
+                places_m = sections_m(harmonics) if x_m is None else x_m
+                stress_kpa = add_harmonics(stress_kpa, harmonics, points, window, places_m)
+            if load == "modified":
+                stress_kpa *= self.case.irregularity.k1_k2
+            histories_kpa = deviator_kpa(stress_kpa)
+            q_kpa[chunk] = elastic_kpa[chunk] = histories_kpa.max(axis=1)
+            wake_kpa[chunk] = histories_kpa[:, -(samples // 50) :].max(axis=1)
+            if self.case.calculation.plastic:
+                yielded[chunk] = self._relieve(stress_kpa, chunk, points, correction)
+                q_kpa[chunk] = deviator_kpa(stress_kpa).max(axis=1)
+        return Stresses(
+            speed_kmh=self.speed_kmh,
+            load=load,
+            probes=self.probes,
+            column=axis_column(self.case, system.mesh.z_edges_m),
+            q_kpa=q_kpa,
+            elastic_q_kpa=elastic_kpa,
+            yielded=yielded,
+            plasticity=self._plasticity(yielded, correction),
+            wake_share=float(wake_kpa.max() / elastic_kpa.max()),
+            residual=max(field.residual for field in fields),
+            unknowns=system.size,
+            element_size_m=self.plan.element_size_m,
+        )
+
+    def _soil(self, probes: Ints | Flags) -> SoilPoints:
+        return SoilPoints.of(self.case, *self.probes.places_m[:, probes])
+
+    def _relieve(
+        self, stress_kpa: Numbers, chunk: Ints, points: Points, correction: Correction | None
+    ) -> Flags:
+        if correction and correction.slopes:
+            modes, steps = points.modes(correction.slopes.vectors), stress_kpa.shape[-1]
+            stress_kpa += added_stress_kpa(self.plan.window, modes, correction.slopes, steps)
+        return self._soil(chunk).relieve(stress_kpa)
+
+    def _plasticity(self, yielded: Flags, correction: Correction | None) -> Plasticity | None:
+        if not self.case.calculation.plastic:
+            return None
+        if correction and correction.converged and correction.yielded:
+            return Plasticity(
+                "iterated", correction.iterations, True, correction.yielded, correction.left_mm
+            )
+        zone = YieldedZone.of(self._soil(yielded), self.probes.areas_m2[yielded])
+        iterations = correction.iterations if correction else 0
+        return Plasticity("local", iterations, correction is None, zone, None)

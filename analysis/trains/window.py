@@ -1,0 +1,45 @@
+"""The stretch of s = ct − x that is computed, and its Fourier transform."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from fillwatch.analysis.arrays import Floats, Ints
+from fillwatch.analysis.trains.arrays import Numbers
+
+CHUNK_POINT_SAMPLES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Window:
+    """One period, which starts `lead_m` ahead of the first axle."""
+
+    period_m: float
+    lead_m: float
+    xi_max_per_m: float
+
+    def count(self, kappa_max_per_m: float) -> int:
+        return max(0, int(kappa_max_per_m * self.period_m / (2 * np.pi) + 1e-6))
+
+    def kappa_per_m(self, shift_per_m: float = 0.0) -> Floats:
+        """The frequencies ω/c ≥ 0 of a line, up to where its ξ reaches the limit."""
+        return 2 * np.pi / self.period_m * np.arange(self.count(self.xi_max_per_m + shift_per_m))
+
+    def history(self, spectra: Numbers, samples: int) -> Numbers:
+        """Values along s, from transforms along the last axis."""
+        return np.asarray(fft.irfft(spectra / self.period_m, samples, norm="forward"))
+
+    def spectrum(self, histories: Numbers, count: int) -> Numbers:
+        return np.asarray(fft.rfft(histories, norm="forward")[..., :count] * self.period_m)
+
+
+def chunks(points: int, samples: int) -> list[Ints]:
+    """Groups of points whose histories take little memory together."""
+    size = max(1, CHUNK_POINT_SAMPLES // samples)
+    return [np.arange(start, min(start + size, points)) for start in range(0, points, size)]
+
+
+def samples_for(count: int, per_wave: int) -> int:
+    """Enough samples to put `per_wave` of them on the shortest of `count` waves."""
+    return int(fft.next_fast_len(per_wave * count, real=True))

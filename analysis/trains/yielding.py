@@ -1,0 +1,167 @@
+"""Hyperbolic Mohr–Coulomb soil, perfectly plastic. Tension is positive.
+
+    F = σm·sin φ + √(J2·K(θ)² + (m·c·cos φ)²) − c·cos φ
+
+K is Mohr–Coulomb's dependence on the Lode angle θ, with the corners rounded as Sloan and Booker
+do. Stresses are arrays (6, …, point), in the order and scaling of `elements`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fillwatch.analysis.arrays import Flags, Floats, Ints
+from fillwatch.analysis.trains.arrays import Numbers
+
+TRANSITION_RAD = np.radians(25.0)
+CORNER_RAD = np.pi / 6
+NEWTON_STEPS = 3
+TINY = 1e-12
+ROOT_2, ROOT_3 = np.sqrt(2), np.sqrt(3)
+
+
+@dataclass(frozen=True)
+class Strength:
+    """One value for each point."""
+
+    sin_friction: Floats
+    cohesion_kpa: Floats  # c·cos φ
+    bulk_over_shear: Floats
+    rounding: float  # m
+
+    @classmethod
+    def of(
+        cls, cohesion_kpa: Floats, friction_deg: Floats, poisson: Floats, rounding: float
+    ) -> "Strength":
+        angle = np.radians(friction_deg)
+        ratio = 2 * (1 + poisson) / (3 * (1 - 2 * poisson))
+        return cls(np.sin(angle), cohesion_kpa * np.cos(angle), ratio, rounding)
+
+    def at(self, points: Ints | Flags) -> "Strength":
+        return Strength(
+            self.sin_friction[points],
+            self.cohesion_kpa[points],
+            self.bulk_over_shear[points],
+            self.rounding,
+        )
+
+    def may_exceed(self, stress_kpa: Numbers, share: float) -> Flags:
+        """A quick test that misses no stress above `share` of the strength."""
+        mean_kpa, deviator = _split(stress_kpa)
+        demand = _j2(deviator) * (1 + self.sin_friction**2 / 3) / share**2
+        reach_kpa = np.maximum(self.cohesion_kpa - mean_kpa * self.sin_friction, 0)
+        return np.asarray(demand + (self.rounding * self.cohesion_kpa) ** 2 >= reach_kpa**2)
+
+    def returned(self, stress_kpa: Floats) -> Floats:
+        """The stress (6, point), or the nearest one in energy that the soil can bear.
+
+        This is the backward Euler step of associated flow. The principal directions stay, so
+        it is worked in σm, √J2 and θ.
+        """
+        mean_kpa, deviator = _split(stress_kpa)
+        radius_kpa = np.sqrt(_j2(deviator) + TINY)
+        unit = deviator / radius_kpa
+        square = _square(unit)
+        sin_3theta = _clip(-ROOT_3 / 2 * np.einsum("cp,cp->p", square, unit), 1 - TINY)
+        theta = np.arcsin(sin_3theta) / 3
+        demand_kpa = radius_kpa * self._lode(theta)[0]
+        rounding_kpa = self.rounding * self.cohesion_kpa
+        excess_kpa = np.hypot(demand_kpa, rounding_kpa) - self._reach_kpa(mean_kpa)
+        if excess_kpa.max(initial=0) <= 0:
+            return stress_kpa
+        # The cone with the same excess here stands in for the hyperbola, except at the last.
+        new_theta, flow_kpa = self._flow(radius_kpa, theta, demand_kpa - np.maximum(excess_kpa, 0))
+        apex_kpa = (self.cohesion_kpa - rounding_kpa) / np.maximum(self.sin_friction, TINY)
+        mean_kpa = np.minimum(
+            mean_kpa - flow_kpa * self.bulk_over_shear * self.sin_friction, apex_kpa
+        )
+        capacity_kpa = np.sqrt(np.maximum(self._reach_kpa(mean_kpa) ** 2 - rounding_kpa**2, 0))
+        square[:3] -= 2 / 3
+        sideways = -(ROOT_3 * square + sin_3theta * unit) / np.cos(3 * theta)  # d(unit)/dθ
+        turn = new_theta - theta
+        returned = unit * np.cos(turn) + sideways * np.sin(turn)
+        returned *= capacity_kpa / self._lode(new_theta)[0]
+        returned[:3] += mean_kpa
+        return np.where(excess_kpa > 0, returned, stress_kpa)
+
+    def _reach_kpa(self, mean_kpa: Floats) -> Floats:
+        return self.cohesion_kpa - mean_kpa * self.sin_friction
+
+    def _lode(self, theta: Floats) -> tuple[Floats, Floats]:
+        """K, and its slope by sin 3θ at the transition, past which it keeps that slope."""
+        within = _clip(theta, TRANSITION_RAD)
+        sine, cosine, friction = np.sin(within), np.cos(within), self.sin_friction / ROOT_3
+        slope = -(sine + friction * cosine) / (3 * np.cos(3 * TRANSITION_RAD))
+        beyond = np.sin(3 * theta) - np.sin(3 * within)
+        return cosine - friction * sine + slope * beyond, slope
+
+    def _flow(self, radius_kpa: Floats, theta: Floats, limit_kpa: Floats) -> tuple[Floats, Floats]:
+        """θ after the return to √J2·K = limit, and G times the plastic multiplier."""
+        friction = self.sin_friction / ROOT_3
+        dilation = self.bulk_over_shear * self.sin_friction**2
+        x_kpa, y_kpa = radius_kpa * np.cos(theta), radius_kpa * np.sin(theta)
+        flow_kpa = (x_kpa - friction * y_kpa - limit_kpa) / (1 + friction**2 + dilation)
+        # That is exact on a flat face. Beyond the face, θ is solved for in the rounded corner.
+        flat = np.arctan2(y_kpa + friction * flow_kpa, x_kpa - flow_kpa)
+        side = np.copysign(1.0, y_kpa + friction * x_kpa)
+        factor, slope = self._lode(side * TRANSITION_RAD)
+        base = factor - slope * side * np.sin(3 * TRANSITION_RAD)
+        corner = side * CORNER_RAD
+        for _ in range(NEWTON_STEPS):
+            sin_3, along_kpa = np.sin(3 * corner), radius_kpa * np.cos(corner - theta)
+            factor = base + slope * sin_3
+            corner_flow_kpa = np.maximum(along_kpa * factor - limit_kpa, 0) / (factor**2 + dilation)
+            pull_kpa = 3 * slope * corner_flow_kpa
+            misfit_kpa = radius_kpa * np.sin(corner - theta) + pull_kpa * np.cos(3 * corner)
+            corner = corner - misfit_kpa / (along_kpa - 3 * pull_kpa * sin_3)
+        on_face = np.abs(flat) <= TRANSITION_RAD
+        return np.where(on_face, flat, corner), np.where(on_face, flow_kpa, corner_flow_kpa)
+
+
+def _clip(values: Floats, limit: float) -> Floats:
+    return np.minimum(np.maximum(values, -limit), limit)
+
+
+def _split(stress_kpa: Numbers) -> tuple[Numbers, Numbers]:
+    """The mean stress and the deviator."""
+    mean_kpa = (stress_kpa[0] + stress_kpa[1] + stress_kpa[2]) / 3
+    deviator = stress_kpa.copy()
+    deviator[:3] -= mean_kpa
+    return mean_kpa, deviator
+
+
+def _j2(deviator: Numbers) -> Numbers:
+    return np.asarray(np.einsum("c...,c...->...", deviator, deviator) / 2)
+
+
+def _square(tensor: Floats) -> Floats:
+    xx, yy, zz, yz, xy, xz = tensor
+    return np.array(
+        [
+            xx * xx + (xy * xy + xz * xz) / 2,
+            yy * yy + (xy * xy + yz * yz) / 2,
+            zz * zz + (xz * xz + yz * yz) / 2,
+            yz * (yy + zz) + xy * xz / ROOT_2,
+            xy * (xx + yy) + yz * xz / ROOT_2,
+            xz * (xx + zz) + xy * yz / ROOT_2,
+        ]
+    )
+
+
+def march(strength: Strength, initial_kpa: Floats, trial_kpa: Numbers) -> Numbers:
+    """The stress that plastic flow sheds in each step, from undisturbed ground onwards.
+
+    `trial_kpa` (point, 6, step) is the change of stress if nothing flowed. The result has that
+    shape too, and `initial_kpa` is (point, 6).
+    """
+    steps = trial_kpa.T.copy()
+    carried_kpa = initial_kpa.T.copy()
+    for step in steps:
+        stress_kpa = carried_kpa + step
+        step[...] = 0
+        near = np.flatnonzero(strength.may_exceed(stress_kpa, 1.0))
+        if len(near):
+            shed_kpa = stress_kpa[:, near] - strength.at(near).returned(stress_kpa[:, near])
+            carried_kpa[:, near] -= shed_kpa
+            step[:, near] = shed_kpa
+    return steps.T
