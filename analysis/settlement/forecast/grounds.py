@@ -7,18 +7,23 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.settlement.forecast.constants import Constants
 from fillwatch.analysis.settlement.forecast.modes import MODE_DAYS, MODE_STEP, StiffnessLaws
+from fillwatch.analysis.settlement.forecast.readings import Readings
 from fillwatch.analysis.settlement.loads import LoadHistory
+from fillwatch.analysis.settlement.rate_fit import fit_settlement_rate
 
-_GROUNDS = 600
+_GROUNDS = 400
+_DAYS_SPREAD = 1.3
+_REFERENCES_M = (2.5, 9.0, 1e4)
 _LOG_DAYS = np.log(MODE_DAYS[1:])
 
 
 @dataclass(frozen=True)
 class Grounds:
     weights: Floats  # [ground, mode]
-    log_prior: Floats
+    log_days: Floats  # of the main time constant
 
 
 def _even_sample(count: int, dimensions: int) -> Floats:
@@ -42,25 +47,45 @@ def _spectrum(log_days: Floats, width: Floats) -> Floats:
 
 @lru_cache(maxsize=2)
 def possible_grounds(constants: Constants) -> Grounds:
+    """A spread of time constants, perhaps a faster layer, immediate settlement and creep."""
     pace, width, creep, instant, fast = _even_sample(_GROUNDS, 5)
-    # Sampled wider than the prior, so that unusual ground is found when the readings insist.
-    spread = ndtri(pace)
-    log_days = np.log(constants.usual_days) + 1.3 * spread
-    log_prior = 0.5 * spread**2 * (1 - (1.3 / constants.days_spread) ** 2)
-    main = _spectrum(log_days, constants.widest_spectrum * width)
+    log_days = np.log(constants.usual_days) + _DAYS_SPREAD * ndtri(pace)
     fast_share = np.maximum(fast - 0.4, 0)[:, None]
-    consolidation = (1 - fast_share) * main + fast_share * _spectrum(log_days - 2, 0.8 + 0 * width)
+    consolidation = (1 - fast_share) * _spectrum(log_days, constants.widest_spectrum * width)
+    consolidation += fast_share * _spectrum(log_days - 2, np.full_like(width, 0.8))
     creep_share = constants.creep_share * -np.log1p(-np.maximum(creep - 0.1, 0) / 0.9)
     tail = expit(2 * (_LOG_DAYS - log_days[:, None])) * MODE_STEP / np.log(10)
     weights = np.column_stack((0.5 * instant**2, consolidation + creep_share[:, None] * tail))
-    return Grounds(weights, log_prior)
+    return Grounds(weights, log_days)
 
 
-def possible_laws(loads: LoadHistory, last_day: float, constants: Constants) -> StiffnessLaws:
-    peak_m = float(loads.height_m[loads.start_day < last_day].max())
-    below_m = loads.height_before_m[loads.start_day < last_day]
+def single_exponential(readings: Readings, loads: LoadHistory) -> tuple[float, Floats] | None:
+    """The settlement-rate fit as one more ground: a stretch of the modes that puts one of them at
+    its 1/β, and its weights. Only clean readings single it out, and they then get it exactly."""
+    fit = fit_settlement_rate(loads.settling_ramps(), readings.day, readings.mm, alpha=1.0)
+    if isinstance(fit, Phrase) or fit.why_unusable:
+        return None
+    nearest = int(np.argmin(np.abs(np.log(MODE_DAYS * fit.beta_per_day))))
+    weights = np.zeros(len(MODE_DAYS))
+    weights[[0, nearest]] = np.array([fit.m - 1, 1]) / fit.m
+    return float(1 / (fit.beta_per_day * MODE_DAYS[nearest])), weights
+
+
+def possible_laws(loads: LoadHistory, constants: Constants) -> StiffnessLaws:
+    peak_m, below_m = float(loads.height_m.max()), loads.height_before_m
     top_from_m = float(below_m[below_m <= (1 - constants.top_share) * peak_m].max())
-    reference_m, top_factor = np.meshgrid(
-        [1.5, 5.0, 30.0], np.exp(constants.top_spread * np.array([-1.2, 0.0, 1.2]))
-    )
-    return StiffnessLaws(reference_m.ravel(), top_factor.ravel(), top_from_m, peak_m)
+    top_factors = np.exp(constants.top_spread * np.array([-1.2, 0.0, 1.2]))
+    return StiffnessLaws(np.repeat(_REFERENCES_M, 3), np.tile(top_factors, 3), top_from_m, peak_m)
+
+
+def candidates(
+    span_days: float, exponential: Floats | None, constants: Constants
+) -> tuple[Floats, Floats]:
+    """Each ground's weights, and the logarithm of its odds before the readings are seen."""
+    grounds = possible_grounds(constants)
+    off_pace = grounds.log_days - np.log(constants.record_share * span_days)
+    log_prior = -0.5 * (off_pace / constants.record_spread) ** 2
+    if exponential is None:
+        return grounds.weights, log_prior
+    log_odds = log_prior.max() + np.log(constants.exponential_odds)
+    return np.vstack((grounds.weights, exponential)), np.append(log_prior, log_odds)

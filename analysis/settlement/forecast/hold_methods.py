@@ -11,7 +11,8 @@ from fillwatch.analysis.settlement.forecast.readings import Readings
 # Combined drainage lies between the two, and the larger is the cautious one.
 TAN_FACTOR: dict[Drainage, float] = {"vertical": 0.821, "radial": 0.745, "combined": 0.821}
 _ASAOKA_STEPS = 10
-_ELAPSED = Phrase("t, days since the window began")
+_SEARCH_GRID = np.linspace(-1, 1, 29)
+ELAPSED = Phrase("t, days since the window began")
 _RISE = Phrase("S − S0 (mm)")
 _NOT_SLOWING = Phrase("The readings don't slow down as the method assumes.")
 
@@ -50,7 +51,7 @@ def hyperbolic(hold: Readings, factor: float = 1.0) -> Attempt:
     elapsed, rise_mm = _clear_rises(hold)
     if len(elapsed) < 3:
         return _NOT_SLOWING, None
-    a, b, plot = _line(elapsed, elapsed / rise_mm, _ELAPSED, Phrase("t/(S − S0) (days/mm)"))
+    a, b, plot = _line(elapsed, elapsed / rise_mm, ELAPSED, Phrase("t/(S − S0) (days/mm)"))
     return _hyperbola(hold, a, b, factor) if a > 0 and b > 0 else _NOT_SLOWING, plot
 
 
@@ -67,21 +68,25 @@ def hyperbolic_tan(hold: Readings, drainage: Drainage) -> Attempt:
     return fit, plot
 
 
-def hyperbolic_weighted(hold: Readings) -> Attempt:
-    """Least squares on S itself, each residual times t. For a fixed a/b it is linear."""
-    elapsed, rise_mm = hold.day - hold.day[0], hold.mm - hold.mm[0]
-    weight = elapsed / elapsed[-1]
+def weighted_hyperbola(hold: Readings) -> tuple[float, float]:
+    """A and c of S − S0 = A·t/(c + t), each residual times t. For a fixed c it is linear."""
+    weight, rise_mm = (hold.day - hold.day[0]) / hold.span_days, hold.mm - hold.mm[0]
     centre, reach = 0.0, 7.0
     for _ in range(4):
-        grid = centre + np.linspace(-reach, reach, 29)
+        grid = centre + reach * _SEARCH_GRID
         shapes = weight * weight / (np.exp(grid)[:, None] + weight)
         own, shared = np.einsum("ij,ij->i", shapes, shapes), shapes @ (weight * rise_mm)
         best = int(np.argmax(shared * np.abs(shared) / own))
         centre, reach = grid[best], grid[1] - grid[0]
-    final_rise_mm, half_days = float(shared[best] / own[best]), float(np.exp(centre) * elapsed[-1])
+    return float(shared[best] / own[best]), float(np.exp(centre) * hold.span_days)
+
+
+def hyperbolic_weighted(hold: Readings) -> Attempt:
+    final_rise_mm, half_days = weighted_hyperbola(hold)
+    elapsed = hold.day - hold.day[0]
     fitted_mm = final_rise_mm * elapsed / (half_days + elapsed)
-    plot = Diagnostic(_ELAPSED, _RISE, elapsed, rise_mm, elapsed, fitted_mm)
-    if final_rise_mm <= 0 or abs(centre) >= 7:
+    plot = Diagnostic(ELAPSED, _RISE, elapsed, hold.mm - hold.mm[0], elapsed, fitted_mm)
+    if final_rise_mm <= 0 or not 1e-3 < half_days / hold.span_days < 1e3:
         return _NOT_SLOWING, plot
     return _hyperbola(hold, half_days / final_rise_mm, 1 / final_rise_mm), plot
 
@@ -90,7 +95,7 @@ def hoshino(hold: Readings) -> Attempt:
     elapsed, rise_mm = _clear_rises(hold)
     if len(elapsed) < 3:
         return _NOT_SLOWING, None
-    a, b, plot = _line(elapsed, elapsed / rise_mm**2, _ELAPSED, Phrase("t/(S − S0)² (days/mm²)"))
+    a, b, plot = _line(elapsed, elapsed / rise_mm**2, ELAPSED, Phrase("t/(S − S0)² (days/mm²)"))
     if a <= 0 or b <= 0:
         return _NOT_SLOWING, plot
 
@@ -139,6 +144,6 @@ def three_point(hold: Readings) -> Attempt:
         return mm
 
     elapsed = hold.day - hold.day[0]
-    plot = Diagnostic(_ELAPSED, _RISE, elapsed, hold.mm - s1, elapsed, curve(hold.day) - s1)
+    plot = Diagnostic(ELAPSED, _RISE, elapsed, hold.mm - s1, elapsed, curve(hold.day) - s1)
     parameters = {"s1_mm": s1, "s2_mm": s2, "s3_mm": s3, "step_days": step_days}
     return Fit(final_mm, curve, {"beta_per_day": beta_per_day, **parameters}), plot

@@ -64,6 +64,11 @@ class Modes:
     loads: LoadHistory
     laws: StiffnessLaws
     swelling_ratio: float
+    stretch: float = 1.0  # of every time constant
+
+    @property
+    def _tau_days(self) -> Floats:
+        return self.stretch * MODE_DAYS[:, None]
 
     def settlement(self, days: Floats) -> Floats:
         carried = self._carried(days)
@@ -79,7 +84,7 @@ class Modes:
             relief = np.diff(self.laws.strain(np.array([max(final_m - removed_m, 0), final_m])))
             removal_days = np.maximum(from_days, self.loads.end_day[-1])
             age_days = np.maximum(to_days - removal_days, 0)
-            after = after + relief[:, :, None] * np.expm1(-age_days / MODE_DAYS[:, None])
+            after = after + relief[:, :, None] * np.expm1(-age_days / self._tau_days)
         virgin = self._peak(to_days, after, removed_m > 0) - self._peak(from_days, before)
         stiff = np.maximum(after - before, 0)
         residual: Floats = (1 - self.swelling_ratio) * np.maximum(virgin, 0)
@@ -88,7 +93,7 @@ class Modes:
     def _carried(self, days: Floats) -> Floats:
         """The load that has passed from the water to the soil."""
         start, end = self.loads.start_day[:, None, None], self.loads.end_day[:, None, None]
-        tau = MODE_DAYS[:, None]
+        tau = self._tau_days
         placed_days = np.clip(days - start, 0, end - start)
         decay = np.exp(np.maximum(np.minimum(end - days, 0) / tau, -40))
         pending_days = -tau * np.expm1(np.maximum(-placed_days / tau, -40)) * decay

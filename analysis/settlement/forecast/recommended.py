@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 from fillwatch.analysis.arrays import Floats
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.settlement.forecast.constants import CHOSEN, Constants
-from fillwatch.analysis.settlement.forecast.grounds import possible_laws
+from fillwatch.analysis.settlement.forecast.grounds import possible_laws, single_exponential
+from fillwatch.analysis.settlement.forecast.hold_methods import weighted_hyperbola
 from fillwatch.analysis.settlement.forecast.modes import Modes, simplified
 from fillwatch.analysis.settlement.forecast.plate import Plate
 from fillwatch.analysis.settlement.forecast.weighing import Curves, weigh_grounds
 from fillwatch.analysis.settlement.loads import LoadHistory
 
-READINGS_TO_FORECAST = 5
+READINGS_TO_FORECAST = 4
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,10 @@ class Recommended:
     def at(self, days: ArrayLike) -> Band:
         """What the plate will read. The band includes the survey's scatter."""
         days = np.atleast_1d(np.asarray(days, dtype=float))
-        curves = self.curves
-        ahead = np.append(curves.day[-1], np.maximum(days, curves.day[-1]))
-        settled_mm = curves.combine(self.modes.settlement(ahead))
-        rise_mm, below_mm, above_mm = self._spread(settled_mm[:, 1:] - settled_mm[:, :1], ahead[1:])
-        mm = np.interp(days, curves.day, curves.smooth_mm) + rise_mm
-        scatter_mm = self.constants.band_scatter * curves.scatter_mm
+        smooth = self.curves.smooth
+        rise_mm, below_mm, above_mm = self._spread(_rises_mm(self.curves, self.modes, days), days)
+        mm = np.interp(days, smooth.day, smooth.mm) + rise_mm
+        scatter_mm = self.constants.band_scatter * self.plate.readings.scatter_mm
         return Band(mm, mm - np.hypot(below_mm, scatter_mm), mm + np.hypot(above_mm, scatter_mm))
 
     def residual(self, from_days: ArrayLike, removed_m: float = 0.0) -> Band:
@@ -51,6 +50,7 @@ class Recommended:
         days = np.atleast_1d(np.asarray(from_days, dtype=float))
         life_days = self.plate.settings.life_days
         each_mm = self.curves.combine(self.modes.residual(days, life_days, removed_m))
+        each_mm = np.maximum(each_mm + self.curves.lead_left_mm(days), 0)
         mm, below_mm, above_mm = self._spread(each_mm, days + life_days)
         return Band(mm, np.maximum(mm - below_mm, 0), mm + above_mm)
 
@@ -79,9 +79,9 @@ class Recommended:
         """The middle of the curves, and the band's reach below and above it."""
         constants, readings = self.constants, self.plate.readings
         ordered, count = np.sort(each_mm, axis=0), len(each_mm)
-        mm = ordered[count // 4 : -count // 4].mean(axis=0)
+        mm = ordered[count // 10 : -count // 10].mean(axis=0)
         low_mm, high_mm = ordered[: count // 8].mean(axis=0), ordered[-count // 8 :].mean(axis=0)
-        horizon = np.log1p(np.maximum(days - self.curves.day[-1], 0) / readings.span_days)
+        horizon = np.log1p(np.maximum(days - self.curves.smooth.day[-1], 0) / readings.span_days)
         share = constants.band_share + constants.band_growth * horizon
         drift_mm = constants.band_drift * np.ptp(readings.mm) * np.sqrt(horizon)
         below = (constants.band_curves * (mm - low_mm), np.abs(mm) * -np.expm1(-share), drift_mm)
@@ -101,10 +101,39 @@ def recommend(plate: Plate, constants: Constants = CHOSEN) -> Recommended | Phra
             count=count,
         )
     loads = plate.stages.loads
-    laws = possible_laws(loads, plate.last_day, constants)
-    modes = Modes(simplified(loads, plate.last_day), laws, plate.settings.swelling_ratio)
-    curves = weigh_grounds(plate.readings, modes, constants)
-    return Recommended(plate, loads, modes, curves, constants)
+    placed = loads.first(int((loads.start_day < plate.last_day).sum()))
+    laws = possible_laws(placed, constants)
+    ramps = simplified(placed, plate.last_day)
+    stretch, exponential = single_exponential(plate.readings, ramps) or (1.0, None)
+    modes = Modes(ramps, laws, plate.settings.swelling_ratio, stretch)
+    curves = weigh_grounds(plate.readings, modes, exponential, constants)
+    gain = 1 + constants.hyperbola_share * _hyperbola_excess(plate, curves, modes)
+    curves = replace(curves, weights_mm=gain * curves.weights_mm, lead_mm=gain * curves.lead_mm)
+    forecast = Recommended(plate, placed, modes, curves, constants)
+    return forecast if len(placed) == len(loads) else forecast.under(loads)
+
+
+def _rises_mm(curves: Curves, modes: Modes, days: Floats) -> Floats:
+    """Each curve's settlement from the latest readings to each day."""
+    ahead = np.maximum(np.append(-np.inf, days), curves.smooth.day[-1])
+    settled_mm = curves.combine(modes.settlement(ahead)) - curves.lead_left_mm(ahead)
+    return settled_mm[:, 1:] - settled_mm[:, :1]
+
+
+def _hyperbola_excess(plate: Plate, curves: Curves, modes: Modes) -> float:
+    """A second opinion that ignores the fill log: the share by which the weighted hyperbola
+    exceeds the curves one more hold's length ahead, kept within their range."""
+    hold = plate.readings.since(plate.stages.hold_day)
+    if len(hold.day) < READINGS_TO_FORECAST:
+        return 0.0
+    final_rise_mm, half_days = weighted_hyperbola(hold)
+    ahead_days = 2 * hold.span_days
+    mm = hold.mm[0] + final_rise_mm * ahead_days / (half_days + ahead_days)
+    rises_mm = np.sort(_rises_mm(curves, modes, hold.day[:1] + ahead_days)[:, 0])
+    if rises_mm.mean() <= 0:
+        return 0.0
+    rise_mm = np.clip(mm - curves.smooth.mm[-1], rises_mm[4], rises_mm[-5])
+    return float(np.clip(rise_mm / rises_mm.mean() - 1, -1, 1))
 
 
 def _first_load_day(plate: Plate) -> float:
