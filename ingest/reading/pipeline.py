@@ -1,22 +1,41 @@
-"""Read clean CSV and ZBase files."""
+"""A file's bytes to its records."""
 
-import io
-from collections.abc import Callable
-from pathlib import PurePath
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from fillwatch.analysis.errors import InputError
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.ingest.names import id_key
 from fillwatch.ingest.parsed import ParsedFile, ReadOptions, SiteKnowledge
+from fillwatch.ingest.reading.containers import read_grids
+from fillwatch.ingest.reading.context import Context, listed
+from fillwatch.ingest.reading.dating import date_tables
+from fillwatch.ingest.reading.events import EVENTS
+from fillwatch.ingest.reading.grid import Grid
+from fillwatch.ingest.reading.owners import find_owners
+from fillwatch.ingest.reading.records import BASES, KINDS, Piece, Records, TableReader
+from fillwatch.ingest.reading.sheets import find_tables
+from fillwatch.ingest.reading.signs import make_down_positive
+from fillwatch.ingest.reading.table import Table
 
-_KINDS = {"settlement_mm": "plate", "lateral_mm": "toe", "pore_pressure_kpa": "piezometer"}
-
-
-def _times(texts: "pd.Series[str]", site: SiteKnowledge) -> "pd.Series[pd.Timestamp]":
-    times = pd.to_datetime(texts.where(texts.str.len() != 10, texts + "T12:00"), format="ISO8601")
-    if times.dt.tz is None:
-        times = times.dt.tz_localize(site.timezone)
-    return times.dt.tz_convert("UTC").dt.as_unit("us")
+_SPLITTING_SHARE = 0.5  # of the time that a large file takes
+_LARGE_BYTES = 5_000_000
+_COMMON = {
+    "time": np.int64,
+    "has_clock": np.bool_,
+    "value": np.float64,
+    "basis": np.int8,
+    "row": np.int64,
+    "id": np.int32,
+    "table": np.int32,
+}
+_READINGS = _COMMON | {"kind": np.int8, "event": np.int8, "sign": np.int8}
+_FILL = _COMMON | {"started": np.int64}
 
 
 def read_file(
@@ -26,36 +45,125 @@ def read_file(
     site: SiteKnowledge,
     progress: Callable[[float], None] | None = None,
 ) -> ParsedFile:
-    table = pd.read_csv(io.BytesIO(content), dtype=str)
-    table["row"] = table.index + 2
-    if table.shape[1] == 12:
-        raw = pd.read_csv(io.BytesIO(content), dtype=str, header=None)
-        dates = pd.to_datetime(raw[1], format="%m/%d/%Y").dt.strftime("%Y-%m-%d")
-        table = pd.DataFrame({"point": raw[0], "time": dates, "height_m": raw[7]})
-        table = table.assign(
-            settlement_mm=(raw[6].astype(float) * 1000).round(6), row=raw.index + 1
-        )
-    elapsed = "day" in table and options.elapsed_days_allowed
-    if elapsed:
-        times = pd.to_datetime(table["day"].astype(float), unit="D", utc=True).dt.as_unit("us")
-        base = pd.DataFrame({"time": times, "has_clock": True})
-    elif "time" in table:
-        clock = table["time"].str.len() > 10
-        base = pd.DataFrame({"time": _times(table["time"], site), "has_clock": clock})
-    else:
-        raise InputError(f"{name}: no time column was found. Add one.")
-    base = base.assign(basis="total", sheet="", row=table["row"])
-    point = table.get("point", options.point or PurePath(name).stem)
-    header = next((header for header in _KINDS if header in table), "settlement_mm")
-    table = table.reindex(columns=list({*table, header, "height_m"}))
-    readings = base.assign(value=table[header].astype(float), point=point)
-    readings = readings.assign(kind=_KINDS[header], event="").astype({"point": "category"})
-    fill = base.assign(
-        value=table["height_m"].astype(float),
-        section=table.get("section", options.section or point),
-        started=_times(table["started"], site)
-        if "started" in table
-        else base["time"].where(~base["row"].notna()),
+    """Raises InputError, or AmbiguousFileError where an option settles the matter.
+
+    `progress` hears what share of the work is done, up to 1.
+    """
+    context = Context(name, options, site)
+    report = progress or (lambda done: None)
+    try:
+        parsed = _read(content, context, report)
+    except InputError as error:
+        raise context.placed(error) from error
+    if len(content) > _LARGE_BYTES:
+        pa.default_memory_pool().release_unused()
+    report(1.0)
+    return parsed
+
+
+def _read(content: bytes, context: Context, progress: Callable[[float], None]) -> ParsedFile:
+    grids, code_page = read_grids(content, lambda done: progress(_SPLITTING_SHARE * done))
+    tables = date_tables(_checked_tables(grids, context), context)
+    records = Records()
+    owners = find_owners([dated.table for dated in tables], context)
+    for number, (dated, owner) in enumerate(zip(tables, owners, strict=True)):
+        progress(0.7 + 0.2 * number / len(tables))
+        context.sheet = dated.table.body.sheet
+        TableReader(dated, number, owner, records, context).read()
+    context.sheet = ""
+    readings, fill = _joined(records.readings, _READINGS), _joined(records.fill, _FILL)
+    down_negative = make_down_positive(readings, records.points.names, context)
+    _closing_notes(records, len(readings["id"]) + len(fill["id"]), code_page, context)
+    sheets = [dated.table.body.sheet for dated in tables]
+    order = {grid.sheet: index for index, grid in enumerate(grids)}
+    return ParsedFile(
+        readings=_frame(
+            readings,
+            sheets,
+            point=_categories(readings["id"], records.points.names),
+            kind=_categories(readings["kind"], KINDS),
+            event=_categories(readings["event"], EVENTS),
+        ),
+        fill=_frame(
+            fill,
+            sheets,
+            section=_categories(fill["id"], records.sections.names),
+            started=_instants(fill["started"]),
+        ),
+        rejected=tuple(
+            sorted(dict.fromkeys(context.rejected), key=lambda r: (order[r.sheet], r.row))
+        ),
+        notes=tuple(dict.fromkeys(context.notes)),
+        down_negative=down_negative,
+        columns_to_save=context.columns_to_save,
+        elapsed=any(dated.elapsed for dated in tables),
+        columns=tuple(dict.fromkeys(context.columns)),
     )
-    readings, fill = (f.dropna(subset="value").reset_index(drop=True) for f in (readings, fill))
-    return ParsedFile(readings, fill, elapsed=elapsed)
+
+
+def _checked_tables(grids: Sequence[Grid], context: Context) -> list[Table]:
+    tables = find_tables(grids, context)
+    unmet = [name for name in context.options.columns if id_key(name) not in context.told_headers]
+    if unmet:
+        context.note(
+            Phrase("No column is headed {headers}, so --column did nothing.", headers=listed(unmet))
+        )
+    dated = [table for table in tables if "time" in table.keys]
+    if dated and len(dated) < len(tables):
+        skipped = listed(table.body.sheet for table in tables if "time" not in table.keys)
+        context.note(
+            Phrase(
+                "Tables in elapsed days were skipped beside dated ones: {sheets}.", sheets=skipped
+            )
+        )
+    return dated or tables
+
+
+def _closing_notes(records: Records, count: int, code_page: str, context: Context) -> None:
+    if not count and not context.rejected:
+        context.note(Phrase("The file has a header and no records."))
+    if context.unlisted:
+        context.note(
+            Phrase("{count} more rejected cells or rows are not listed.", count=context.unlisted)
+        )
+    names = records.points.names + records.sections.names
+    if code_page not in ("", "gb18030") and not all(name.isascii() for name in names):
+        context.note(
+            Phrase(
+                "The text encoding was taken to be {encoding}. If ids look wrong, save the file as UTF-8.",
+                encoding=code_page,
+            )
+        )
+
+
+def _joined(pieces: Sequence[Piece], types: Mapping[str, type]) -> Piece:
+    if len(pieces) == 1:
+        return pieces[0]
+    joined = {
+        key: np.concatenate([np.empty(0, dtype), *(piece[key] for piece in pieces)])
+        for key, dtype in types.items()
+    }
+    order = np.argsort(joined["table"].astype(np.int64) << 32 | joined["row"], kind="stable")
+    return {key: column[order] for key, column in joined.items()}
+
+
+def _categories(codes: NDArray[Any], names: Sequence[str]) -> "pd.Categorical[str]":
+    return pd.Categorical.from_codes(codes, list(names), validate=False)
+
+
+def _instants(microseconds: NDArray[Any]) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(microseconds.view("M8[us]"), tz="UTC")
+
+
+def _frame(piece: Piece, sheets: list[str], **own: object) -> pd.DataFrame:
+    names = list(dict.fromkeys(sheets))
+    sheet_codes = np.array([names.index(sheet) for sheet in sheets], dtype=np.int32)
+    columns = {
+        "time": _instants(piece["time"]),
+        "has_clock": piece["has_clock"],
+        "value": np.round(piece["value"], 6) + 0.0,  # no trace of the unit's factor, and no -0
+        "basis": _categories(piece["basis"], BASES),
+        "sheet": _categories(sheet_codes[piece["table"]], names),
+        "row": piece["row"],
+    }
+    return pd.DataFrame(columns | own, copy=False)

@@ -1,0 +1,194 @@
+"""Settle what a header leaves open, from the cells below it, the title and the site."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.ingest.parsed import AmbiguousFileError
+from fillwatch.ingest.reading.blocks import Block
+from fillwatch.ingest.reading.cells import Cells, filled
+from fillwatch.ingest.reading.context import Context
+from fillwatch.ingest.reading.dates import looks_like_date, looks_like_serial, parse_clock
+from fillwatch.ingest.reading.header import is_number
+from fillwatch.ingest.reading.labels import is_measure, loose_tags, understand
+from fillwatch.ingest.reading.roles import KEY_ROLES, READING_ROLES, Label
+from fillwatch.ingest.reading.table import Column
+from fillwatch.ingest.reading.units import KPA_PER
+
+_SAMPLE_ROWS = 40
+_UNIT_SUFFIX = re.compile(r"\s*([(\[（].*|[ _](mm|cm|m|kpa))$", re.IGNORECASE)
+_ROLE_OF_TAG = {
+    "settlement": "settlement",
+    "lateral": "lateral",
+    "toe": "lateral",
+    "pore": "pore_pressure",
+    "piezometer": "pore_pressure",
+    "fill": "height",
+}
+
+
+def settle_labels(block: Block, context: Context) -> list[Label]:
+    samples = [
+        [text for text in cells[:_SAMPLE_ROWS].to_pylist() if text] for cells in block.body.columns
+    ]
+    dates = block.header.dates
+    labels = [
+        label if label.is_users or index in dates else _by_content(label, sample, context)
+        for index, (label, sample) in enumerate(zip(block.header.labels, samples, strict=True))
+    ]
+    if dates:
+        return _under_dates(labels, samples, block)
+    has_points = any(label.role == "point" and label.rank < 3 for label in labels)
+    has_readings = any(label.role in READING_ROLES and not label.name for label in labels)
+    for index, label in enumerate(labels):
+        if not label.name or label.is_users:
+            continue
+        is_known = context.knows_point(label.name) or context.knows_section(label.name)
+        has_values = not samples[index] or any(map(is_number, samples[index])) or label.unit
+        if has_points or (not label.role and (not has_values or (has_readings and not is_known))):
+            labels[index] = Label(label.text)
+        elif not label.role:
+            is_section = context.knows_section(label.name) and not context.knows_point(label.name)
+            labels[index] = replace(label, role=_titled_role(block, is_section, label))
+    return [_with_kind(label, labels) for label in labels]
+
+
+def _by_content(label: Label, sample: list[str], context: Context) -> Label:
+    bare = _UNIT_SUFFIX.sub("", label.text)
+    for name in (label.text, bare) if context.site.points and label.role not in KEY_ROLES else ():
+        if name and (context.knows_point(name) or context.knows_section(name)):
+            return Label(label.text, unit=label.unit, name=name)
+    if not sample or label.role not in ("", "time", "day", "point"):
+        return label
+
+    def mostly(found: Sequence[object]) -> bool:
+        return sum(map(bool, found)) > len(sample) / 2
+
+    if label.role == "point":
+        only_counts = label.rank == 4 and all(map(is_number, sample))
+        is_known = any(map(context.knows_point, sample))
+        return replace(label, role="ignore") if only_counts and not is_known else label
+    if mostly([looks_like_date(text) for text in sample]):
+        return replace(label, role="time") if label.role or not label.text else label
+    if label.role == "day" and mostly([looks_like_serial(text) for text in sample]):
+        return replace(label, role="time")
+    if label.role != "time":
+        return label
+    if mostly([parse_clock(text.replace("：", ":")) for text in sample]):
+        return replace(label, role="clock")
+    is_small = [re.fullmatch(r"-?\d{1,4}([.,]\d+)?", text) for text in sample]
+    says_date = re.search("date|日期|datum", label.text, re.IGNORECASE)
+    return replace(label, role="day", rank=2) if mostly(is_small) and not says_date else label
+
+
+def _title_tags(block: Block) -> list[frozenset[str]]:
+    texts = (block.body.sheet, *block.title.texts)
+    return [loose_tags(text) for text in texts if text and ":" not in text]
+
+
+def _titled_role(block: Block, is_section: bool, label: Label) -> str:
+    """What columns hold that are headed by an id or a date alone."""
+    titles = [tags for tags in _title_tags(block) if tags & _ROLE_OF_TAG.keys()]
+    roles = {
+        _ROLE_OF_TAG[tag]
+        for tags in titles
+        for tag in tags & _ROLE_OF_TAG.keys()
+        if tag != "fill" or tags & {"height", "thickness", "lift"}
+    }
+    is_step = bool(titles) and all(
+        tags & {"this", "increment", "lift"} and "total" not in tags for tags in titles
+    )
+    if is_section or roles == {"height"}:
+        return "lift" if is_step else "height"
+    if label.unit in KPA_PER:
+        return "pore_pressure"
+    if any(
+        tags <= {"level", "plate", "point", "value", "rod", "top"} and "level" in tags
+        for tags in _title_tags(block)
+    ):
+        return "level"
+    role = roles.pop() if len(roles) == 1 else "value"
+    return f"{role}_increment" if is_step and role != "pore_pressure" else role
+
+
+def _with_kind(label: Label, labels: Sequence[Label]) -> Label:
+    """A column headed only "Cumulative" holds what its neighbour's increments are of."""
+    if label.role not in ("value", "value_increment") or label.is_users:
+        return label
+    if not label.tags & {"total", "increment", "this"}:
+        return replace(label, rank=3)
+    stems = {other.role.removesuffix("_increment") for other in labels if other.name == label.name}
+    kinds = stems & {"settlement", "lateral"}
+    if not kinds and "lift" in stems and label.role == "value":
+        return replace(label, role="height")
+    return (
+        replace(label, role=label.role.replace("value", kinds.pop())) if len(kinds) == 1 else label
+    )
+
+
+def _under_dates(labels: list[Label], samples: list[list[str]], block: Block) -> list[Label]:
+    dates = block.header.dates
+    before = range(min(dates))
+    if not any(labels[index].role in ("point", "section") for index in before):
+        worded = [index for index in before if not all(map(is_number, samples[index]))]
+        if worded and not labels[worded[0]].is_users:
+            labels[worded[0]] = replace(labels[worded[0]], role="point")
+    is_fill = (
+        all(label.role != "point" for label in labels)
+        and not any(tags & {"settlement", "lateral"} for tags in _title_tags(block))
+        and any("fill" in tags for tags in _title_tags(block))
+    )
+    corner = [understand(block.header.labels[index].text) for index in before]
+    unit = next(
+        (
+            label.unit
+            for label in corner
+            if label.unit and label.role in ("", "point", "settlement")
+        ),
+        "",
+    )
+    for index, label in enumerate(labels):
+        if index not in dates:
+            labels[index] = replace(label, role="ignore") if is_measure(label) else label
+        elif not label.role and not label.tags:
+            labels[index] = replace(
+                label, role=_titled_role(block, is_fill, label), unit=label.unit or unit
+            )
+    return labels
+
+
+def implied_label(text: str, value: Label) -> Label:
+    """For the rows of `value` that a kind or quantity column marks with this text."""
+    nouns = {"plate": "settlement", "toe": "lateral", "piezometer": "pore_pressure"}
+    found = understand(text) if text else value
+    if found.role == "point":
+        found = replace(found, role=next((nouns[tag] for tag in found.tags if tag in nouns), ""))
+    is_step = value.role == "value_increment" and found.role in ("settlement", "lateral")
+    role = f"{found.role}_increment" if is_step else found.role
+    return replace(found, role=role, unit=found.unit or value.unit, name="")
+
+
+def choose_keys(columns: Sequence[Column]) -> dict[str, Column]:
+    keys: dict[str, Column] = {}
+    for column in sorted(columns, key=lambda found: (not _is_used(found.cells), found.label.rank)):
+        role = column.label.role
+        if role not in KEY_ROLES or role == "ignore":
+            continue
+        first = keys.setdefault(role, column)
+        is_rival = first.label.rank == column.label.rank and _is_used(column.cells)
+        if role == "time" and is_rival and not first.cells.equals(column.cells):
+            raise AmbiguousFileError(
+                Phrase(
+                    'both "{first}" and "{second}" hold dates. Leave one out with '
+                    '--column "{second}=ignore".',
+                    first=first.label.text,
+                    second=column.label.text,
+                ),
+                "columns",
+            )
+    return keys
+
+
+def _is_used(cells: Cells) -> bool:
+    return bool(filled(cells).any())

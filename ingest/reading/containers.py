@@ -1,0 +1,31 @@
+"""Bytes to grids. The content decides what a file is, whatever its name says."""
+
+import re
+from collections.abc import Callable
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.ingest.reading.delimited import split_text
+from fillwatch.ingest.reading.encoding import decode
+from fillwatch.ingest.reading.grid import Grid
+from fillwatch.ingest.reading.limits import check_file_size
+from fillwatch.ingest.reading.workbook import is_workbook, read_workbook
+
+_MARKUP = re.compile(r"\s*(%PDF|<\?xml|<!doctype|<html|<table|<meta|MIME-Version)", re.IGNORECASE)
+
+
+def read_grids(
+    content: bytes, progress: Callable[[float], None] = lambda done: None
+) -> tuple[list[Grid], str]:
+    """A grid for each sheet, and the code page of a text file if it had to be guessed."""
+    check_file_size(len(content))
+    if is_workbook(content):
+        return read_workbook(content, progress), ""
+    text, code_page = decode(content)
+    if not text or text.isspace():
+        raise InputError(Phrase("the file is empty. Export it again."))
+    if _MARKUP.match(text):
+        raise InputError(
+            Phrase("this is a web page, XML or PDF. Open it in Excel and save it as xlsx or CSV.")
+        )
+    return [split_text(text, progress)], code_page

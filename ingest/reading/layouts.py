@@ -1,0 +1,218 @@
+"""Long tables, a column for each point and a column for each date, all as one kind of table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.ingest.parsed import ColumnRead
+from fillwatch.ingest.reading.blocks import Block
+from fillwatch.ingest.reading.cells import Cells, cells_of, distinct, matching, repeated
+from fillwatch.ingest.reading.columns import choose_keys, implied_label, settle_labels
+from fillwatch.ingest.reading.context import Context, NoTableError, listed
+from fillwatch.ingest.reading.grid import Grid, column_letters
+from fillwatch.ingest.reading.header import Header, apply_choices, is_number
+from fillwatch.ingest.reading.labels import is_measure, understand
+from fillwatch.ingest.reading.limits import check_shape
+from fillwatch.ingest.reading.roles import Label
+from fillwatch.ingest.reading.table import Column, Table
+
+_MAX_QUANTITIES = 30
+
+
+def table_of(block: Block, context: Context) -> Table:
+    if block.header.dates and _rows_are_headed(block):
+        block = _transposed(block, context)
+    labels = settle_labels(block, context)
+    body = _without_split_numbers(block, labels, context)
+    columns = [Column(label, cells) for label, cells in zip(labels, body.columns, strict=True)]
+    dates = block.header.dates
+    plain = [column for index, column in enumerate(columns) if index not in dates]
+    keys = choose_keys(plain)
+    if dates:
+        table = _melted(body, keys, [(dates[index], columns[index]) for index in dates])
+    else:
+        table = Table(body, keys, [column for column in plain if is_measure(column.label)])
+    table = _by_quantity(replace(table, title=block.title), context)
+    _record_columns(columns, block, table, context)
+    return _with_time(_checked(table, columns), columns)
+
+
+def _record_columns(columns: list[Column], block: Block, table: Table, context: Context) -> None:
+    unread = []
+    for index, column in enumerate(columns):
+        label = column.label
+        is_read = is_measure(label) or any(label is key.label for key in table.keys.values())
+        sample = [text for text in column.cells[:50].to_pylist() if text]
+        if index not in block.header.dates and (label.text or sample):
+            header = label.text or f"column {column_letters(index)}"
+            role = label.role if is_read else "ignore"
+            context.columns.append(ColumnRead(header, role, label.unit, block.body.sheet))
+            if not label.role and any(map(is_number, sample)):
+                unread.append(header)
+    if unread and table.measures:
+        context.note(
+            Phrase(
+                "Columns not understood, so not read: {headers}. Name any that hold records with "
+                "--column HEADER=ROLE.",
+                headers=listed(unread),
+            )
+        )
+
+
+def _checked(table: Table, columns: Sequence[Column]) -> Table:
+    headers = listed(column.label.text for column in columns if column.label.text)
+    if (
+        any("result" in column.label.tags for column in columns)
+        and not any(column.label.is_users for column in columns)
+        and not any(
+            column.label.role.startswith(("settlement", "lateral")) for column in table.measures
+        )
+    ):
+        raise NoTableError(Phrase("it holds results, not records."), "columns")
+    if not table.measures:
+        raise NoTableError(
+            Phrase(
+                "no column of settlement, movement, pore pressure or fill is recognised among "
+                "{headers}. Name it with --column HEADER=ROLE, such as --column "
+                '"Setzung=settlement_mm".',
+                headers=headers,
+            ),
+            "columns",
+        )
+    return table
+
+
+def _with_time(table: Table, columns: Sequence[Column]) -> Table:
+    keys = dict(table.keys)
+    if "time" not in keys and {"year", "month", "day"} <= keys.keys():
+        parts = [keys.pop(role).cells for role in ("year", "month", "day")]
+        keys["time"] = Column(Label("", "time"), pc.binary_join_element_wise(*parts, "-"))
+    elif not {"time", "day"} & keys.keys() and "started" in keys:
+        keys["time"] = keys.pop("started")
+    elif not {"time", "day"} & keys.keys() and table.title.time:
+        keys["time"] = Column(Label("", "time"), repeated(table.title.time, len(table.body)))
+        return replace(table, keys=keys, has_gaps=True)
+    if not {"time", "day"} & keys.keys():
+        raise NoTableError(
+            Phrase(
+                "no date column is recognised among {headers}. Add one, or name it with "
+                "--column HEADER=time.",
+                headers=listed(column.label.text for column in columns if column.label.text),
+            ),
+            "columns",
+        )
+    return replace(table, keys=keys)
+
+
+def _without_split_numbers(block: Block, labels: Sequence[Label], context: Context) -> Grid:
+    """Reject rows where a decimal comma has been taken for the separator, as in P1,…,6,5."""
+    body = block.body
+    if body.separator != "," or body.fields is None or not block.header_fields:
+        return body
+    too_long = body.fields > block.header_fields
+    if not too_long.any():
+        return body
+    split = np.zeros(len(body), dtype=bool)
+    for index, label in enumerate(labels[:-1]):
+        if is_measure(label):
+            whole = matching(body.columns[index], r"^-?\d+$")
+            split |= too_long & whole & matching(body.columns[index + 1], r"^\d+(\.\d+)?$")
+    context.reject(
+        body,
+        split,
+        Phrase(
+            "The row has more cells than the header, as when a comma stands in a number. "
+            "Use a decimal point, or put the number in quotes."
+        ),
+    )
+    return body.pick(np.flatnonzero(~split))
+
+
+def _id_columns(block: Block) -> list[int]:
+    before = range(min(block.header.dates))
+    return [index for index in before if not all(map(is_number, _sample(block, index)))]
+
+
+def _sample(block: Block, index: int) -> list[str]:
+    return [text for text in block.body.columns[index][:200].to_pylist() if text]
+
+
+def _rows_are_headed(block: Block) -> bool:
+    """Whether the first column holds headers, such as "Settlement (mm)", and not only ids."""
+    ids = _id_columns(block)
+    dates = list(block.header.dates.values())
+    if len(ids) != 1 or len(set(dates)) < len(dates):
+        return False
+    labels = map(understand, _sample(block, ids[0]))
+    return any(label.unit or (is_measure(label) and not label.name) for label in labels)
+
+
+def _transposed(block: Block, context: Context) -> Block:
+    body, dates = block.body, block.header.dates
+    check_shape(len(dates), len(body))
+    names = body.columns[_id_columns(block)[0]].to_pylist()
+    labels = [Label("", "time"), *map(understand, names)]
+    apply_choices(labels, context.options.columns, context)
+    rows = [[date, *body.columns[index].to_pylist()] for index, date in dates.items()]
+    grid = Grid.of(rows, [int(body.rows[0]) - 1] * len(rows), body.sheet)
+    return Block(block.title, Header(0, 0, labels), grid)
+
+
+def _melted(body: Grid, keys: dict[str, Column], dated: list[tuple[str, Column]]) -> Table:
+    """A row for each point and date, from a column or a group of columns for each date."""
+    by_label: dict[Label, dict[tuple[str, int], Cells]] = {}
+    for date, column in dated:
+        if is_measure(column.label):
+            own = by_label.setdefault(column.label, {})
+            own[date, sum(seen == date for seen, _ in own)] = column.cells
+    rounds = list(dict.fromkeys(key for own in by_label.values() for key in own))
+    if not rounds:
+        return Table(body, keys, [])
+    check_shape(len(body) * len(rounds), len(by_label))
+    blank = repeated("", len(body))
+    source = np.tile(np.arange(len(body)), len(rounds))
+    long = {
+        role: Column(key.label, key.cells.take(source))
+        for role, key in keys.items()
+        if role in ("point", "section", "unit", "quantity")
+    }
+    times = cells_of([date for date, _ in rounds]).take(np.arange(len(rounds)).repeat(len(body)))
+    measures = [
+        Column(label, pa.concat_arrays([own.get(key, blank) for key in rounds]))
+        for label, own in by_label.items()
+    ]
+    long["time"] = Column(Label("", "time"), times)
+    grid = Grid([key.cells for key in long.values()], body.rows[source], body.sheet, body.separator)
+    return Table(grid, long, measures, has_gaps=True)
+
+
+def _by_quantity(table: Table, context: Context) -> Table:
+    """Split a column of plain values by the column that says what each row measures."""
+    values = [
+        column
+        for column in table.measures
+        if column.label.role in ("value", "value_increment") or table.has_gaps
+    ]
+    if "quantity" not in table.keys or len(values) != 1:
+        return table
+    value = values[0]
+    texts, codes = distinct(table.keys["quantity"].cells)
+    labels = [implied_label(text, value.label) for text in texts]
+    if len(texts) > _MAX_QUANTITIES or not any(map(is_measure, labels)):
+        return table
+    others = [text for text, label in zip(texts, labels, strict=True) if not is_measure(label)]
+    if others:
+        context.note(
+            Phrase("Rows of other quantities were not read: {names}.", names=listed(others))
+        )
+    split = [
+        Column(label, pc.if_else(codes == code, value.cells, ""))
+        for code, label in enumerate(labels)
+        if is_measure(label)
+    ]
+    kept = [column for column in table.measures if column is not value]
+    return replace(table, measures=[*kept, *split], has_gaps=True)

@@ -1,0 +1,119 @@
+"""What the rows above a table say about it."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from itertools import groupby, pairwise
+
+from fillwatch.ingest.names import chainage_m
+from fillwatch.ingest.reading.dates import looks_like_date, looks_like_serial
+from fillwatch.ingest.reading.labels import looks_like_id, understand
+from fillwatch.ingest.reading.units import unit_named
+from fillwatch.ingest.reading.vocabulary import stated_down_negative
+
+_COLON = re.compile(r"(?<!\d):|:(?!\d\d)")
+_GAP = re.compile(r"\s{2,}|[,;、\n()]")
+_LONE_ID = re.compile(r"[A-Za-z][A-Za-z_-]{0,7} ?\d[\w+.#-]*", re.ASCII)
+_NOT_AN_ID = re.compile(
+    r"(sheet|tab(le|elle)?|blad|feuil|hoja|page|part|form|rev|week|day|data|round|survey|jan|feb|mar(ch)?"
+    r"|apr|may|jun|jul|aug|sep|oct|nov|dec)[\W_]*\d",
+    re.IGNORECASE,
+)
+_NAMED_POINT = re.compile(
+    r"(?:\b(?:plate|point|marker|stake|piezometer) |测点|沉降板)([A-Z]+[\w+-]*\d[\w+#.-]*)",
+    re.ASCII | re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Title:
+    point: str = ""
+    section: str = ""
+    time: str = ""
+    unit: str = ""
+    lone_id: str = ""  # an id with nothing to say what it names
+    down_negative: bool | None = None
+    texts: tuple[str, ...] = ()
+
+    def after(self, earlier: "Title") -> "Title":
+        """A later page of a sheet keeps what it doesn't say anew."""
+        if self.point or self.lone_id or self.section:
+            earlier = Title(
+                "", earlier.section, earlier.time, earlier.unit, "", earlier.down_negative
+            )
+        given = {part.name: getattr(self, part.name) for part in fields(self)}
+        kept = {name: getattr(earlier, name) for name, new in given.items() if new in ("", None)}
+        return Title(**given | kept | {"texts": self.texts + earlier.texts})
+
+
+def is_lone_id(text: str) -> bool:
+    return bool(
+        _LONE_ID.fullmatch(text) and not _NOT_AN_ID.match(text) and not looks_like_date(text)
+    )
+
+
+def has_colon(text: str) -> bool:
+    return bool(_COLON.search(text.replace("：", ":")))
+
+
+def read_title(rows: Sequence[Sequence[str]]) -> Title:
+    lines = [
+        [unicodedata.normalize("NFKC", text[:300]) for text, _ in groupby(filter(None, row))]
+        for row in rows
+    ]
+    facts: dict[str, set[str]] = {}
+    for line in lines:
+        for role, value in _facts(line):
+            facts.setdefault(role, set()).add(value)
+    texts = tuple(text for line in lines for text in line)
+    certain = {role: values.pop() for role, values in facts.items() if len(values) == 1}
+    return Title(**certain, down_negative=stated_down_negative("\n".join(texts)), texts=texts)
+
+
+def _facts(line: list[str]) -> Iterator[tuple[str, str]]:
+    pairs = [pair for text in line for pair in _pairs_within(text)]
+    pairs += [
+        (_GAP.split(label.rstrip(": "))[-1], value)
+        for label, value in pairwise(line)
+        if not has_colon(value)
+    ]
+    for label, value in pairs:
+        yield from _fact(label.strip("# "), value.strip())
+    for text in line:
+        yield from (("lone_id", name) for name in _NAMED_POINT.findall(text))
+        units = [unit_named(inner) for inner in re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)]
+        if understand(text).role not in ("initial_level", "ignore", "level", "plate_level"):
+            yield from (("unit", unit) for unit in units if unit and unit != "d")
+    if len(line) == 1 and is_lone_id(line[0]):
+        is_chainage = chainage_m(line[0]) is not None and line[0][-1].isdigit()
+        yield "section" if is_chainage else "lone_id", line[0]
+
+
+def _pairs_within(text: str) -> Iterator[tuple[str, str]]:
+    """From "Plate: P1  Section: K14+175"."""
+    first, *pieces = _COLON.split(text)
+    label = _GAP.split(first.strip())[-1]
+    for index, piece in enumerate(pieces, start=1):
+        parts = _GAP.split(piece.strip())
+        if len(parts) == 1 and index < len(pieces):
+            value, _, following = parts[0].partition(" ")
+        else:
+            value, following = parts[0], parts[-1]
+        yield label, value
+        if understand(label).role == "unit":  # "mm, m" leaves the unit open
+            yield from ((label, part) for part in parts[1:])
+        label = following
+
+
+def _fact(label: str, value: str) -> Iterator[tuple[str, str]]:
+    understood = understand(label)
+    role = understood.role
+    if role == "unit" and unit_named(value):
+        yield role, unit_named(value)
+    elif role == "time" and (looks_like_date(value) or looks_like_serial(value)):
+        yield role, value
+    elif role in ("point", "section") and understood.rank == 1 and value:
+        as_label = understand(value)
+        if looks_like_id(value) or not (as_label.tags or " " in value):
+            yield role, value
