@@ -1,1 +1,5 @@
-"""From stored rows to the series that an assessment works on."""
+"""From records as files state them to series that can be fitted and judged."""
+
+from fillwatch.analysis.records.stated import SectionRecords
+
+__all__ = ["SectionRecords"]

@@ -17,7 +17,7 @@ PointKind = Literal["plate", "toe", "piezometer"]
 class Doubt:
     """A record that a person should look at."""
 
-    kind: Literal["spike", "jump", "conflict", "disturbed", "rod_extension"]
+    kind: Literal["spike", "jump", "conflict", "disturbed", "rod_extension", "rezeroed"]
     day: float
     value: float  # what counts
     expected: float  # the trend's value, or the conflicting one

@@ -1,0 +1,145 @@
+"""One log of fill thickness from a section's own entries and from what its rods surveyed."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import groupby
+from math import inf, isnan, nan
+from operator import itemgetter
+
+import numpy as np
+
+from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.records.series import Doubt
+from fillwatch.analysis.records.stated import INCREMENT, LEVEL, OWN_LOG, TOTAL, Records
+from fillwatch.analysis.records.track import SAME_VALUE
+from fillwatch.analysis.settlement.loads import FillLog
+
+Sunk = Callable[[str, Floats], Floats]  # metres, under a source of fill entries, on given days
+
+SILENT_AFTER_DAYS = 14.0
+SURVEY_WANDER_M = 0.15
+_ROUNDING_M = 0.011
+
+
+@dataclass
+class _Entry:
+    """The least and greatest value that one source gives for one time, by basis and nth."""
+
+    spans: dict[tuple[int, int], tuple[float, float]] = field(default_factory=dict)
+    started_day: float = nan
+
+
+@dataclass
+class _Latest:
+    day: float
+    height_m: float
+
+
+class _Section:
+    """The thickness is the greatest that any source last gave, since rods stand where the fill
+    is thinner too. An entry in the section's own log overrules what rods said before it."""
+
+    def __init__(self, ground_level_m: float | None) -> None:
+        self.latest: dict[str, _Latest] = {}
+        self.height_m = 0.0
+        self.doubts: list[Doubt] = []
+        self._ground_level_m = ground_level_m
+        self._first_levels_m: dict[str, float] = {}
+
+    def take(self, day: float, entries: Mapping[str, _Entry]) -> bool:
+        """Move on to this time. Tells whether it says anything about the thickest fill."""
+        heights = {source: self._height_m(day, source, entry) for source, entry in entries.items()}
+        highest = max(heights, key=heights.__getitem__)
+        if OWN_LOG in heights:
+            self.latest.clear()
+            if heights[highest] > heights[OWN_LOG] + SURVEY_WANDER_M:
+                self.doubts.append(Doubt("conflict", day, heights[highest], heights[OWN_LOG], None))
+        else:
+            self._carry_silent(day, highest, heights)
+        for source, height_m in heights.items():
+            self.latest[source] = _Latest(day, height_m)
+        before_m, self.height_m = self.height_m, max(s.height_m for s in self.latest.values())
+        return self.height_m == heights[highest] or self.height_m != before_m
+
+    def _carry_silent(self, day: float, highest: str, heights: Mapping[str, float]) -> None:
+        """A source that has fallen silent follows the lifts and removals of one that is read."""
+        before = self.latest.get(highest)
+        for source, last in list(self.latest.items()):
+            if source in heights or day - last.day <= SILENT_AFTER_DAYS:
+                continue
+            is_seen_since = before is not None and before.day > last.day
+            was_m = before.height_m if before and is_seen_since else heights[highest]
+            if last.height_m <= was_m + SURVEY_WANDER_M:
+                del self.latest[source]
+            elif self._leads(highest, day):
+                last.height_m += heights[highest] - was_m
+
+    def _leads(self, source: str, day: float) -> bool:
+        read = [name for name, last in self.latest.items() if day - last.day <= SILENT_AFTER_DAYS]
+        own = self.latest.get(source)
+        return own is not None and all(self.latest[n].height_m <= own.height_m for n in read)
+
+    def _before_m(self, source: str) -> float:
+        if source == OWN_LOG:
+            return self.height_m
+        last = self.latest.get(source) or self.latest.get(OWN_LOG)
+        return last.height_m if last else 0.0
+
+    def _height_m(self, day: float, source: str, entry: _Entry) -> float:
+        before_m, spans = self._before_m(source), []
+        if total := entry.spans.get((TOTAL, 0)):
+            spans.append(total)
+        if lifts := [span for (basis, _), span in entry.spans.items() if basis == INCREMENT]:
+            low_m, high_m = map(sum, zip(*lifts, strict=True))
+            spans.append((before_m + low_m, before_m + high_m))
+        if level := entry.spans.get((LEVEL, 0)):
+            ground_m = self._ground_level_m
+            if ground_m is None:
+                known_m = max((high_m for _, high_m in spans), default=before_m)
+                ground_m = self._first_levels_m.setdefault(source, level[0] - known_m)
+            spans.append((level[0] - ground_m, level[1] - ground_m))
+        least_m, most_m = min(low for low, _ in spans), max(high for _, high in spans)
+        if most_m - least_m > _ROUNDING_M or any(high - low > SAME_VALUE for low, high in spans):
+            self.doubts.append(Doubt("conflict", day, most_m, least_m, None))
+        return round(most_m, 9)
+
+
+def fill_log(
+    sources: Mapping[str, Records], ground_level_m: float | None, sunk_m: Sunk
+) -> tuple[FillLog, tuple[Doubt, ...]]:
+    """Where entries of one time disagree, the thicker fill and the later start count."""
+    if len(sources) == 1:
+        (records,) = sources.values()
+        records = records[np.argsort(records["day"], kind="stable")]
+        day = records["day"].copy()
+        if not records["basis"].any() and (day[1:] > day[:-1]).all():
+            return FillLog(day, records["value"].copy(), records["started_day"].copy()), ()
+    section, log = _Section(ground_level_m), []
+    for when, entries in _entries_by_time(sources, sunk_m):
+        if section.take(when, entries):
+            starts = [e.started_day for e in entries.values() if not isnan(e.started_day)]
+            log.append((when, section.height_m, max(starts, default=nan)))
+    columns = np.array(log, dtype=float).reshape(-1, 3).T
+    return FillLog(columns[0], columns[1], columns[2]), tuple(section.doubts)
+
+
+def _entries_by_time(
+    sources: Mapping[str, Records], sunk_m: Sunk
+) -> Iterator[tuple[float, dict[str, _Entry]]]:
+    rows = []
+    for source, records in sorted(sources.items(), key=itemgetter(0)):
+        records, is_level = records.copy(), records["basis"] == LEVEL
+        if is_level.any():
+            records["value"][is_level] += sunk_m(source, records["day"][is_level])
+        fields = records[["day", "basis", "nth", "value", "started_day"]]
+        rows += [(*row, source) for row in fields.tolist()]
+    rows.sort(key=itemgetter(0, 1, 2))
+    for day, group in groupby(rows, key=itemgetter(0)):
+        entries: dict[str, _Entry] = {}
+        for _, basis, nth, value, started_day, source in group:
+            entry = entries.setdefault(source, _Entry())
+            low, high = entry.spans.get((basis, nth), (inf, -inf))
+            entry.spans[basis, nth] = min(low, value), max(high, value)
+            if nth == 0 and (isnan(entry.started_day) or started_day > entry.started_day):
+                entry.started_day = started_day
+        yield day, entries

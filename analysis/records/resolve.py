@@ -1,0 +1,108 @@
+"""A section's series as they stood at one time, whatever order its records arrived in."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from math import inf
+
+import numpy as np
+
+from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.records.cumulative import continued, cumulative
+from fillwatch.analysis.records.fill import fill_log
+from fillwatch.analysis.records.loading import Loading
+from fillwatch.analysis.records.series import Doubt, SectionSeries, Series
+from fillwatch.analysis.records.stated import (
+    DISTURBED,
+    LEVEL,
+    RECORD,
+    PointLayout,
+    Records,
+    SectionLayout,
+    SectionRecords,
+)
+from fillwatch.analysis.records.suspects import LEAST_SCATTER, spikes_and_jumps
+from fillwatch.analysis.records.track import SEEMS_EXTENDED, SEEMS_REZEROED, Track
+from fillwatch.analysis.settlement.loads import LoadHistory
+
+_NO_RECORDS = np.zeros(0, RECORD)
+_HARMLESS_CONFLICT_SCATTERS = 3.0
+
+
+def series_as_of(records: SectionRecords, as_of_day: float, layout: SectionLayout) -> SectionSeries:
+    readings, next_reading_day = _known(records.readings, as_of_day)
+    entries, next_entry_day = _known(records.fill, as_of_day)
+    ground_m = layout.original_ground_level_m
+    fill, doubts = fill_log(entries, ground_m, partial(_sunk_m, layout, {}))
+    history = LoadHistory.from_log(fill, layout.placing_days, layout.fill_tolerance_m)
+    points = _points(readings, layout, Loading.of(history))
+    if any((found["basis"] == LEVEL).any() for found in entries.values()):
+        # The levels alone showed when lifts were placed. Thickness needs the settlement too.
+        fill, doubts = fill_log(entries, ground_m, partial(_sunk_m, layout, points))
+    next_day = min(next_reading_day, next_entry_day)
+    return SectionSeries(points, fill, doubts, next_day if next_day < inf else None)
+
+
+def _known(by_name: Mapping[str, Records], as_of_day: float) -> tuple[dict[str, Records], float]:
+    known, next_day = {}, inf
+    for name, records in by_name.items():
+        is_later = records["known_day"] > as_of_day
+        if is_later.any():
+            next_day = min(next_day, float(records["known_day"][is_later].min()))
+            records = records[~is_later]
+        if len(records):
+            known[name] = records
+    return known, next_day
+
+
+def _points(
+    readings: Mapping[str, Records], layout: SectionLayout, loading: Loading
+) -> dict[str, Series]:
+    tracks: dict[str, Track] = {}
+    for point in layout.points:
+        track = cumulative(readings.get(point.id, _NO_RECORDS), point.kind, loading)
+        if point.replaces is not None:
+            track = continued(tracks.pop(point.replaces), track, point.kind)
+        tracks[point.id] = track
+    return {p.id: _series(tracks[p.id], p, loading) for p in layout.points if p.id in tracks}
+
+
+def _series(track: Track, point: PointLayout, loading: Loading) -> Series:
+    value = np.round(track.value, 6) + 0.0  # sums leave crumbs, and negated levels −0.0
+    suspect, doubts = spikes_and_jumps(track.day, value, point, loading)
+    if track.event.any() or track.conflict.any():
+        harmless = _HARMLESS_CONFLICT_SCATTERS * (point.scatter or LEAST_SCATTER[point.kind])
+        suspect |= (track.conflict > harmless) | (track.event & DISTURBED > 0)
+        stated = list(_stated_doubts(track, value))
+        days = {doubt.day for doubt in stated}
+        doubts = sorted(stated + [d for d in doubts if d.day not in days], key=lambda d: d.day)
+    return Series(track.day, value, suspect, tuple(doubts))
+
+
+def _stated_doubts(track: Track, value: Floats) -> Iterator[Doubt]:
+    has_event = track.event & (DISTURBED | SEEMS_EXTENDED | SEEMS_REZEROED) > 0
+    for number in np.flatnonzero(has_event | (track.conflict > 0)).tolist():
+        day, counted, event = float(track.day[number]), float(value[number]), track.event[number]
+        before = float(value[max(number - 1, 0)])
+        next_day = float(track.day[number + 1]) if number + 1 < len(track) else None
+        if track.conflict[number]:
+            yield Doubt("conflict", day, counted, counted - float(track.conflict[number]), None)
+        elif event & DISTURBED:
+            yield Doubt("disturbed", day, counted, before, next_day)
+        elif event & SEEMS_EXTENDED:
+            yield Doubt("rod_extension", day, counted, before, next_day)
+        else:
+            yield Doubt("rezeroed", day, counted, before, next_day)
+
+
+def _sunk_m(
+    layout: SectionLayout, points: Mapping[str, Series], source: str, day: Floats
+) -> Floats:
+    """The settlement of the plate where the fill was surveyed, or of the most central one."""
+    plates = [p for p in layout.points if p.kind == "plate" and len(points.get(p.id, ()))]
+    if not plates:
+        return np.zeros(len(day))
+    series = points[min(plates, key=lambda p: (p.id != source, abs(p.offset_m), p.id)).id]
+    # A reading known to be wrong must not turn into a lift, nor a doubtful heave into a removal.
+    spikes = [d for d in series.doubts if d.kind == "spike"]
+    kept = ~np.isin(series.day, [d.day for d in spikes if d.settled_day or d.value < d.expected])
+    return np.interp(day, series.day[kept], series.value[kept], left=0.0) / 1000

@@ -1,0 +1,65 @@
+"""A section's records as their files state them, and what its settings say about reading them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fillwatch.analysis.records.series import PointKind
+
+# These numbers are stored. Events are bits, since two files may flag one reading differently.
+TOTAL, INCREMENT, LEVEL = 0, 1, 2
+ROD_EXTENDED, REZEROED, DISTURBED = 1, 2, 4
+BASES = {"total": TOTAL, "increment": INCREMENT, "level": LEVEL}
+EVENTS = {"": 0, "rod_extended": ROD_EXTENDED, "rezeroed": REZEROED, "disturbed": DISTURBED}
+
+OWN_LOG = ""  # the key of fill that was logged for the section, not surveyed at a point
+
+Records = NDArray[Any]  # of RECORD, in any order
+RECORD = np.dtype(
+    [
+        ("day", float),
+        ("known_day", float),
+        ("value", float),
+        ("started_day", float),  # fill only; NaN where not logged
+        ("nth", np.int32),  # fill only: lifts of one time add up where this differs
+        ("basis", np.int16),
+        ("event", np.int16),
+    ]
+)
+
+
+def records_of(day: ArrayLike, value: ArrayLike, **more: ArrayLike) -> Records:
+    """Totals that are known when they are dated, unless other fields of RECORD are given."""
+    records = np.zeros(np.size(day), RECORD)
+    fields = {"day": day, "known_day": day, "value": value, "started_day": np.nan} | more
+    for name, column in fields.items():
+        records[name] = column
+    return records
+
+
+@dataclass(frozen=True)
+class SectionRecords:
+    """Those that count: none is excluded, corrected or withdrawn."""
+
+    readings: Mapping[str, Records]  # by point
+    fill: Mapping[str, Records]  # by the point where it was surveyed, or OWN_LOG
+
+
+@dataclass(frozen=True)
+class PointLayout:
+    id: str
+    kind: PointKind = "plate"
+    offset_m: float = 0.0
+    replaces: str | None = None  # the id of a point that is listed earlier
+    scatter: float | None = None
+
+
+@dataclass(frozen=True)
+class SectionLayout:
+    points: tuple[PointLayout, ...]
+    original_ground_level_m: float | None = None
+    placing_days: float = 1.0
+    fill_tolerance_m: float = 0.05

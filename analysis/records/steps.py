@@ -1,0 +1,92 @@
+"""Take out the steps that the instrument made and the ground did not.
+
+Only steps against the direction of danger are ever taken out unflagged.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.records.loading import Loading
+from fillwatch.analysis.records.series import PointKind
+from fillwatch.analysis.records.stated import LEVEL, REZEROED, ROD_EXTENDED, TOTAL
+from fillwatch.analysis.records.track import SEEMS_EXTENDED, SEEMS_REZEROED, Track
+
+SHORTEST_UNFLAGGED_ROD_MM = 250.0
+SMALLEST_STEP_MM = 30.0
+_ROD_LENGTHS_COME_IN_MM = 500.0
+_SURVEY_SLACK_MM = 10.0
+_TREND_STEPS = 3
+_EXCURSION_READINGS = 5
+_EXCURSION_MATCH = 0.15
+
+
+def counts_afresh(value: float, before: float) -> bool:
+    """Whether a new count starts from zero, or someone has already carried the old one over."""
+    return abs(value) < abs(value - before)
+
+
+def without_steps(track: Track, basis: int, kind: PointKind, loading: Loading) -> Track:
+    """`track` holds running values of one basis, positive in the direction of danger."""
+    step = track.value[1:] - track.value[:-1]
+    is_odd = (step < -SMALLEST_STEP_MM) | (track.event[1:] & REZEROED > 0)
+    if kind == "piezometer" or not is_odd.any():
+        return track
+    moved, event = step.copy(), track.event.copy()
+    lift_mm = loading.allowances(kind, track.day)[0]
+    for number in np.flatnonzero(is_odd).tolist():
+        flags, value = event[number + 1], float(track.value[number + 1])
+        trend_mm = _trend_mm(track.day, moved, number)
+        usual_mm = 3 * trend_mm + _SURVEY_SLACK_MM + float(lift_mm[number])
+        if flags & REZEROED:
+            if basis == LEVEL:
+                moved[number] = 0.0
+            elif basis == TOTAL and counts_afresh(value, float(track.value[number])):
+                moved[number] = value
+        elif flags & ROD_EXTENDED:
+            moved[number] = _moved_while_extended(step[number], trend_mm, usual_mm)
+        elif _is_excursion(step, number, trend_mm):
+            continue
+        elif basis == TOTAL and _is_back_at_zero(track.value, number + 1, usual_mm):
+            if number + 1 < len(step):  # a lone zero may as well be a blank cell
+                moved[number] = value
+                event[number + 1] |= SEEMS_REZEROED
+        elif kind == "plate" and step[number] <= -SHORTEST_UNFLAGGED_ROD_MM:
+            moved[number] = _moved_while_extended(step[number], trend_mm, usual_mm)
+            event[number + 1] |= SEEMS_EXTENDED
+    taken_out = np.concatenate(([0.0], np.cumsum(moved - step)))
+    return replace(track, value=track.value + taken_out, event=event)
+
+
+def _trend_mm(day: Floats, moved: Floats, number: int) -> float:
+    first = max(number - _TREND_STEPS, 0)
+    days = np.diff(day[first : number + 1])
+    rates = moved[first:number][days > 0] / days[days > 0]
+    rate = max(float(np.median(rates)), 0.0) if len(rates) else 0.0
+    return rate * float(day[number + 1] - day[number])
+
+
+def _moved_while_extended(step_mm: float, trend_mm: float, usual_mm: float) -> float:
+    """What a rod of a round length leaves of the step, if that is plausible, or else the trend."""
+    rods = max(round((trend_mm - step_mm) / _ROD_LENGTHS_COME_IN_MM), 1)
+    moved_mm = step_mm + rods * _ROD_LENGTHS_COME_IN_MM
+    return moved_mm if -_SURVEY_SLACK_MM <= moved_mm <= usual_mm else trend_mm
+
+
+def _is_back_at_zero(value: Floats, number: int, usual_mm: float) -> bool:
+    before = float(value[number - 1])
+    stays = all(counts_afresh(later, before) for later in value[number : number + 2].tolist())
+    return stays and -_SURVEY_SLACK_MM <= value[number] <= min(usual_mm, before / 4)
+
+
+def _is_excursion(step: Floats, number: int, trend_mm: float) -> bool:
+    """Whether this step undoes one just before it, or is soon undone: then readings are wrong."""
+    size_mm = -step[number]
+    nearby = step[max(number - _EXCURSION_READINGS, 0) : number + _EXCURSION_READINGS + 1]
+    slack_mm = min(_EXCURSION_MATCH * size_mm + 2 * trend_mm + _SURVEY_SLACK_MM, size_mm / 2)
+    is_match = np.abs(nearby - size_mm) <= slack_mm
+    # Of two steps with one return between them, the return belongs to the first.
+    at = min(number, _EXCURSION_READINGS)
+    earlier_alike = np.abs(nearby[:at] + size_mm) <= slack_mm
+    return bool(is_match[at:].any() or is_match[:at].sum() > earlier_alike.sum())

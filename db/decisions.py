@@ -1,0 +1,165 @@
+"""Corrections, exclusions, restorations and withdrawals, and the records that they are about."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from fillwatch.analysis.arrays import Ints
+from fillwatch.db.database import Connection, execute
+from fillwatch.db.records import FILL, READINGS, RecordTable
+from fillwatch.db.source_files import id_array
+
+Kind = Literal["correction", "exclusion", "restoration", "withdrawal"]
+
+_SECTION_OF = {
+    READINGS: "(SELECT section_id FROM point WHERE id = r.point_id)",
+    FILL: "r.section_id",
+}
+
+
+@dataclass(frozen=True)
+class RecordRow:
+    id: int
+    section_id: int
+    point: str | None
+    time: datetime
+    has_clock: bool
+    value: float
+    basis: int
+    event: int
+    started: datetime | None
+    has_rival: bool  # another record that counts gives a different value for the same thing
+    file_id: int
+    file_name: str
+    sheet: str
+    row: int
+    decision: Kind | None
+    decided_at: datetime | None
+    decided_by: str | None
+    reason: str | None
+
+
+def decide(
+    connection: Connection,
+    table: RecordTable,
+    ids: Ints | Sequence[int],
+    kind: Kind,
+    who: str,
+    reason: str,
+    file_id: int | None = None,
+) -> None:
+    execute(
+        connection,
+        f"""INSERT INTO decision (kind, {table.decided}, file_id, who, reason)
+            SELECT :kind, unnest(CAST(:ids AS bigint[])), :file_id, :who, :reason""",
+        kind=kind,
+        ids=id_array(ids),
+        file_id=file_id,
+        who=who,
+        reason=reason,
+    )
+
+
+def latest_kinds(connection: Connection, table: RecordTable, ids: Ints) -> dict[int, Kind]:
+    rows = execute(
+        connection,
+        f"""SELECT DISTINCT ON (1) {table.decided}, kind FROM decision
+            WHERE {table.decided} IN (SELECT unnest(CAST(:ids AS bigint[]))) ORDER BY 1, id DESC""",
+        ids=id_array(ids),
+    )
+    return {row[0]: row.kind for row in rows}
+
+
+def record_rows(
+    connection: Connection,
+    table: RecordTable,
+    *,
+    owner_id: int | None = None,
+    record_id: int | None = None,
+    last: int | None = None,
+) -> list[RecordRow]:
+    """One record, or the last so many of a point or section, in time order."""
+    own = "o.event, NULL" if table is READINGS else "0, o.started"
+    same = "r.event & 3 = o.event & 3" if table is READINGS else "r.nth = o.nth"
+    rows = execute(
+        connection,
+        f"""SELECT o.id, o.section, p.name, o.time, o.time = o.known_at, o.value, o.basis,
+                   {own},
+                   EXISTS (SELECT FROM {table.name} r
+                           WHERE r.{table.owner} = o.{table.owner} AND r.time = o.time
+                             AND r.point_id IS NOT DISTINCT FROM o.point_id AND {same}
+                             AND r.basis = o.basis AND r.value <> o.value AND {table.counts}),
+                   f.id, f.name, f.sheets[o.file_sheet + 1], o.file_row,
+                   d.kind, d.at, d.who, d.reason
+            FROM (SELECT *, {_SECTION_OF[table]} AS section FROM {table.name} r
+                  WHERE {table.owner if record_id is None else "id"} = :key
+                  ORDER BY time DESC, id DESC LIMIT :last) o
+            JOIN source_file f ON f.id = o.file_id
+            LEFT JOIN point p ON p.id = o.point_id
+            LEFT JOIN LATERAL (SELECT * FROM decision WHERE {table.decided} = o.id
+                               ORDER BY id DESC LIMIT 1) d ON true
+            ORDER BY o.time, o.id""",
+        key=owner_id if record_id is None else record_id,
+        last=last,
+    )
+    return [RecordRow(*row) for row in rows]
+
+
+def withdraw_imports(connection: Connection, file_id: int, who: str, reason: str) -> list[int]:
+    """Withdraw this import, and any other of the same bytes read in the same way."""
+    rows = execute(
+        connection,
+        """INSERT INTO decision (kind, file_id, who, reason)
+           SELECT 'withdrawal', f.id, :who, :reason
+           FROM source_file f JOIN source_file named USING (sha256, options)
+           WHERE named.id = :id AND f.refusal IS NULL
+             AND f.id NOT IN (SELECT file_id FROM file_withdrawal)
+           RETURNING file_id""",
+        id=file_id,
+        who=who,
+        reason=reason,
+    )
+    return list(rows.scalars())
+
+
+def left_unstated(connection: Connection, table: RecordTable, file_ids: list[int]) -> list[int]:
+    """The records of these withdrawn files that no standing file states."""
+    rows = execute(
+        connection,
+        f"""SELECT id FROM {table.name} r
+            WHERE file_id IN (SELECT file_id FROM file_withdrawal)
+              AND (file_id = ANY(:ids) OR id IN (SELECT unnest({table.repeats}) FROM source_file
+                                                 WHERE id = ANY(:ids)))
+            EXCEPT SELECT unnest({table.repeats}) FROM source_file
+                   WHERE id NOT IN (SELECT file_id FROM file_withdrawal)
+            ORDER BY 1""",
+        ids=file_ids,
+    )
+    return list(rows.scalars())
+
+
+def left_uncorrected(connection: Connection, table: RecordTable, file_ids: list[int]) -> list[int]:
+    """The records that these withdrawn files corrected, and no standing file does."""
+    rows = execute(
+        connection,
+        f"""SELECT id FROM {table.name} r
+            WHERE id IN (SELECT {table.decided} FROM decision
+                         WHERE kind = 'correction' AND file_id = ANY(:ids))
+              AND {table.latest_is("'correction'")}
+              AND NOT EXISTS (
+                  SELECT FROM decision c
+                  WHERE c.{table.decided} = r.id AND c.kind = 'correction'
+                    AND c.file_id NOT IN (SELECT file_id FROM file_withdrawal)
+                    AND c.id > ALL (SELECT id FROM decision
+                                    WHERE {table.decided} = r.id AND kind = 'restoration'))
+            ORDER BY 1""",
+        ids=file_ids,
+    )
+    return list(rows.scalars())
+
+
+def sections_of(connection: Connection, table: RecordTable, ids: Sequence[int]) -> set[int]:
+    sql = f"""SELECT DISTINCT {_SECTION_OF[table]} FROM {table.name} r
+              WHERE id IN (SELECT unnest(CAST(:ids AS bigint[])))"""
+    return set(execute(connection, sql, ids=id_array(ids)).scalars())
