@@ -10,6 +10,7 @@ import typer
 from fillwatch.analysis.errors import InputError
 from fillwatch.cli.alerts import alerts_app
 from fillwatch.cli.channel import channel_app
+from fillwatch.cli.forecast import forecast
 from fillwatch.cli.output import say, warn
 from fillwatch.cli.piles import piles
 from fillwatch.cli.plan import plan
@@ -31,6 +32,7 @@ for command in (demo, up, status, plan, run, worker, scheduler, dashboard):
 app.add_typer(site_app, name="site")
 app.add_typer(alerts_app, name="alerts")
 app.add_typer(channel_app, name="channel")
+app.command()(forecast)
 app.command()(piles)
 app.command()(trains)
 

@@ -10,74 +10,42 @@ import numpy as np
 
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.records.series import SectionSeries
-from fillwatch.analysis.settlement.forecast import checklist, decisions
+from fillwatch.analysis.settlement.forecast import checklist
 from fillwatch.analysis.settlement.forecast.backtest import BackTest, back_test
-from fillwatch.analysis.settlement.forecast.checklist import Check, Verdict
+from fillwatch.analysis.settlement.forecast.checklist import Check
 from fillwatch.analysis.settlement.forecast.method import Method
 from fillwatch.analysis.settlement.forecast.methods import Window, run_methods
 from fillwatch.analysis.settlement.forecast.plate import Plate, Settings
 from fillwatch.analysis.settlement.forecast.recommended import Recommended, recommend
-from fillwatch.analysis.settlement.loads import FillLog
 from fillwatch.ingest.limits_spec import Limits
 from fillwatch.ingest.names import id_key
 from fillwatch.ingest.section_spec import SectionSpec
 from fillwatch.service.days import noon_of
+from fillwatch.service.forecast_outlook import Outlook, outlook_of
+
+__all__ = [
+    "Differential",
+    "Outlook",
+    "PlateForecast",
+    "differentials",
+    "plate_forecast",
+    "section_forecast",
+    "section_outlook",
+]
 
 _UTC = ZoneInfo("UTC")
-_OLDEST_READING_DAYS = 31.0
-
-
-@dataclass(frozen=True)
-class Outlook:
-    """One plate's forecast under the section's plan, and what follows from it."""
-
-    point: str
-    as_of_day: float
-    from_day: float  # when the design life starts
-    filled: Recommended  # under the fill to design height, with any surcharge left on
-    recommended: Recommended  # the same, with the surcharge taken off on `from_day`
-    surcharge_m: float  # still to be taken off
-    m_per_day: float  # the pace assumed for fill still to be placed
-    residual_mm: float
-    residual_low_mm: float
-    residual_high_mm: float
-    limit_mm: float
-    purpose: str  # "paving" or "track"
-    checklist: tuple[Check, ...]
-
-    @property
-    def readiness(self) -> Verdict:
-        return checklist.overall(check.verdict for check in self.checklist)
-
-    def release_day(self, cautious: bool = False) -> float | None:
-        """The first day from now on which the limit is met; with `cautious`, by the whole band."""
-        return decisions.release_day(
-            self.filled, self.limit_mm, self.as_of_day, self.surcharge_m, cautious
-        )
-
-    def what_if(self, extra_m: float, removal_day: float) -> decisions.SurchargeEffect:
-        """With `extra_m` more surcharge (or none), and all of it taken off on `removal_day`."""
-        return decisions.surcharge_effect(
-            self.filled,
-            extra_m,
-            self.as_of_day,
-            removal_day,
-            self.limit_mm,
-            self.surcharge_m,
-            self.m_per_day,
-        )
 
 
 @dataclass(frozen=True)
 class PlateForecast:
-    """All that a page, a report or the command shows. A file alone has no `outlook`."""
+    """All that a page, a report or the command shows."""
 
     point: str
     recommended: Recommended
     methods: Mapping[str, Method]
     back_test: BackTest
     notes: tuple[Phrase, ...]
-    outlook: Outlook | None = None
+    outlook: Outlook
 
 
 @dataclass(frozen=True)
@@ -119,7 +87,7 @@ def section_outlook(
         "ready": readiness == "pass",
         "readiness": readiness,
         "purpose": governing.purpose,
-        "is_filling": bool(governing.filled.loads.end_day[-1] > as_of_day),
+        "is_filling": bool(governing.filled.loads.end_day[-1] > as_of_day + 0.5),
         "step_limit_mm": limits.values.get("transition_step_mm"),
         "angle_limit_per_mille": limits.values.get("angle_per_mille"),
     }
@@ -144,28 +112,20 @@ def section_forecast(
     if outlook is None:
         reasons = [each for each in found if isinstance(each, Phrase)]
         return reasons[0] if reasons else Phrase("The section has no such settlement plate in use.")
-    return plate_forecast(outlook.point, outlook.recommended, window, outlook)
+    return plate_forecast(outlook, window)
 
 
-def plate_forecast(
-    point: str,
-    recommended: Recommended,
-    window: Window = (None, None),
-    outlook: Outlook | None = None,
-) -> PlateForecast:
-    plate = recommended.plate
-    notes = [
-        *plate.stages.notes,
-        *(_plan_notes(outlook) if outlook else ()),
-        Phrase(
-            "The final settlement is that after {years:g} years, with creep. It reaches "
-            "{reach:.1f} times the record's length past the last reading.",
-            years=plate.settings.design_life_years,
-            reach=recommended.reach,
-        ),
-    ]
+def plate_forecast(outlook: Outlook, window: Window = (None, None)) -> PlateForecast:
+    recommended, plate = outlook.recommended, outlook.recommended.plate
+    reach = Phrase(
+        "The final settlement is that after {years:g} years, with creep. It reaches "
+        "{reach:.1f} times the record's length past the last reading.",
+        years=plate.settings.design_life_years,
+        reach=recommended.reach,
+    )
+    notes = (*plate.stages.notes, *outlook.notes, reach)
     methods = run_methods(plate, window)
-    return PlateForecast(point, recommended, methods, back_test(plate), tuple(notes), outlook)
+    return PlateForecast(outlook.point, recommended, methods, back_test(plate), notes, outlook)
 
 
 def differentials(
@@ -211,37 +171,33 @@ def _outlooks(
 ) -> list[Outlook | Phrase]:
     if from_day is None:
         from_day = noon_of(spec.opening_on, _UTC) if spec.opening_on else as_of_day
+    from_day = max(from_day, as_of_day)
     found: list[Outlook | Phrase] = []
     for name in _plates(spec, series, as_of_day, point):
         forecast = recommend(_plate(spec, limits, series, name))
-        if isinstance(forecast, Recommended):
-            found.append(
-                _outlook(spec, limits, name, forecast, as_of_day, max(from_day, as_of_day))
-            )
-        else:
+        if isinstance(forecast, Phrase):
             found.append(forecast)
+        elif len(series.fill.day) and not forecast.plate.stages.is_logged:
+            found.append(Phrase("No fill has been logged yet."))
+        else:
+            readings = series.points[name]
+            found.append(outlook_of(spec, limits, name, readings, forecast, as_of_day, from_day))
     return found
 
 
 def _plates(
     spec: SectionSpec, series: SectionSeries, as_of_day: float, wanted: str | None
 ) -> list[str]:
-    """The plate asked for, or else those neither retired nor replaced by one that is read."""
+    """The plate asked for, or else those in use. A replaced plate lives on in its successor."""
     plates = [point for point in spec.point if point.kind == "plate" and point.id in series.points]
     if wanted is not None:
         return [point.id for point in plates if id_key(point.id) == id_key(wanted)]
-    replaced = {id_key(p.replaces) for p in plates if p.replaces and len(series.points[p.id])}
-    return [
-        point.id
-        for point in plates
-        if id_key(point.id) not in replaced
-        and (point.retired is None or noon_of(point.retired, _UTC) > as_of_day)
-    ]
+    return [p.id for p in plates if p.retired is None or noon_of(p.retired, _UTC) > as_of_day]
 
 
 def _plate(spec: SectionSpec, limits: Limits, series: SectionSeries, point: str) -> Plate:
     readings = series.points[point].trusted()
-    fill: FillLog = series.fill
+    fill = series.fill
     placed_m = float(np.max(fill.height_m, initial=0.0))
     settings = Settings(
         spec.drainage,
@@ -252,91 +208,3 @@ def _plate(spec: SectionSpec, limits: Limits, series: SectionSeries, point: str)
         spec.sc_mm * placed_m / spec.design_height_m if spec.sc_mm and placed_m else None,
     )
     return Plate(readings.day, readings.value, fill, settings)
-
-
-def _work_left(spec: SectionSpec, forecast: Recommended) -> tuple[float | None, float]:
-    """The fill still to be placed (None without a log), and the surcharge to be taken off."""
-    if not forecast.plate.stages.is_logged:
-        return None, 0.0
-    height_m, peak_m = forecast.loads.final_height_m, float(forecast.loads.height_m.max())
-    slack_m = forecast.plate.stages.tolerance_m
-    finished_m = spec.design_height_m - spec.surcharge_m
-    is_unloaded = height_m < peak_m - slack_m and height_m >= finished_m - slack_m
-    if peak_m < spec.design_height_m - slack_m and not is_unloaded:
-        return spec.design_height_m - height_m, spec.surcharge_m
-    left_on_m = min(height_m - finished_m, spec.surcharge_m)
-    return 0.0, left_on_m if left_on_m > slack_m else 0.0
-
-
-def _pace_m_per_day(spec: SectionSpec, forecast: Recommended) -> float:
-    """The pace so far, but no faster than the section's lifts allow."""
-    loads = forecast.plate.stages.loads
-    fastest = spec.planned_lift_m / max(spec.placing_days, spec.min_lift_interval_days)
-    top = int(np.argmax(loads.height_m))
-    return min(fastest, float(loads.height_m[top] / (loads.end_day[top] - loads.start_day[0])))
-
-
-def _outlook(
-    spec: SectionSpec,
-    limits: Limits,
-    point: str,
-    forecast: Recommended,
-    as_of_day: float,
-    from_day: float,
-) -> Outlook:
-    to_place_m, surcharge_m = _work_left(spec, forecast)
-    pace, filled = _pace_m_per_day(spec, forecast), forecast
-    if to_place_m:
-        filled = decisions.with_fill(forecast, spec.design_height_m, as_of_day, to_place_m / pace)
-    planned = filled
-    if surcharge_m:
-        finished_m = filled.loads.final_height_m - surcharge_m
-        planned = decisions.with_fill(filled, finished_m, from_day, spec.placing_days)
-    band = filled.residual([from_day, as_of_day], surcharge_m)
-    limit_mm, purpose = limits.values["residual_settlement_mm"], limits.values["purpose"]
-    oldest_days = spec.max_reading_age_days or _OLDEST_READING_DAYS
-    checks = [
-        checklist.at_most(Phrase("Fill still to be placed"), to_place_m, 0.0, "m"),
-        checklist.freshness(forecast.plate, as_of_day, oldest_days),
-        checklist.at_most(Phrase("Residual settlement from today"), band.mm[1], limit_mm, "mm"),
-    ]
-    if purpose == "track":
-        checks += checklist.track_checks(filled)
-    else:
-        checks += checklist.paving_checks(forecast.plate, limits.values["paving_rate_mm_per_month"])
-    return Outlook(
-        point,
-        as_of_day,
-        from_day,
-        filled,
-        planned,
-        surcharge_m,
-        pace,
-        float(band.mm[0]),
-        float(band.low_mm[0]),
-        float(band.high_mm[0]),
-        limit_mm,
-        purpose,
-        tuple(checks),
-    )
-
-
-def _plan_notes(outlook: Outlook) -> list[Phrase]:
-    notes = []
-    if len(outlook.filled.loads) > len(outlook.filled.plate.stages.loads):
-        notes.append(
-            Phrase(
-                "The recommended forecast assumes filling to {height:.2f} m at {pace:.3f} m/day. "
-                "The other methods are for the fill placed so far.",
-                height=outlook.filled.loads.final_height_m,
-                pace=outlook.m_per_day,
-            )
-        )
-    if outlook.surcharge_m:
-        notes.append(
-            Phrase(
-                "{m:.2f} m of surcharge is taken off when the design life starts.",
-                m=outlook.surcharge_m,
-            )
-        )
-    return notes

@@ -34,6 +34,7 @@ class Constants:
     band_curves: float = 1.0  # times the curves' own spread
     band_share: float = 0.3  # model error, as a spread of the settlement to come,
     band_growth: float = 0.1  # and its growth with the horizon
+    band_unseen_load: float = 0.6  # and with the share of the load that is only planned
     band_scatter: float = 2.2
     band_drift: float = 0.003  # of the settlement so far: even a resting plate may move
 

@@ -52,7 +52,7 @@ def release_day(
             return None
         late = waits[met[0]]
         if met[0] == 0 or late - waits[met[0] - 1] <= 1:
-            return first_day + float(late)
+            return float(first_day + late)
         waits = np.unique(np.round(np.linspace(waits[met[0] - 1], late, 17)))
 
 

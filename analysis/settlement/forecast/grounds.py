@@ -75,7 +75,7 @@ def possible_laws(loads: LoadHistory, constants: Constants) -> StiffnessLaws:
     peak_m, below_m = float(loads.height_m.max()), loads.height_before_m
     top_from_m = float(below_m[below_m <= (1 - constants.top_share) * peak_m].max())
     top_factors = np.exp(constants.top_spread * np.array([-1.2, 0.0, 1.2]))
-    return StiffnessLaws(np.repeat(_REFERENCES_M, 3), np.tile(top_factors, 3), top_from_m, peak_m)
+    return StiffnessLaws(np.repeat(_REFERENCES_M, 3), np.tile(top_factors, 3), top_from_m)
 
 
 def candidates(

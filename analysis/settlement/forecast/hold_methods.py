@@ -92,9 +92,12 @@ def hyperbolic_weighted(hold: Readings) -> Attempt:
 
 
 def hoshino(hold: Readings) -> Attempt:
+    """The plot falls until settlement is slower than √t; the line goes through its rising part."""
     elapsed, rise_mm = _clear_rises(hold)
-    if len(elapsed) < 3:
+    if len(elapsed) < 4:
         return _NOT_SLOWING, None
+    first = min(int(np.argmin(elapsed / rise_mm**2)), len(elapsed) // 2, len(elapsed) - 4)
+    elapsed, rise_mm = elapsed[first:], rise_mm[first:]
     a, b, plot = _line(elapsed, elapsed / rise_mm**2, ELAPSED, Phrase("t/(S − S0)² (days/mm²)"))
     if a <= 0 or b <= 0:
         return _NOT_SLOWING, plot

@@ -26,11 +26,10 @@ class StiffnessLaws:
     reference_m: Floats
     top_factor: Floats
     top_from_m: float
-    top_to_m: float
 
     def strain(self, height_m: Floats) -> Floats:
         reference_m = self.reference_m[:, None]
-        top_m = np.clip(height_m, self.top_from_m, self.top_to_m)
+        top_m = np.maximum(height_m, self.top_from_m)
         top = np.log((reference_m + top_m) / (reference_m + self.top_from_m))
         strain: Floats = np.log1p(height_m / reference_m) + (self.top_factor[:, None] - 1) * top
         return strain

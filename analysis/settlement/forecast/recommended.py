@@ -16,6 +16,7 @@ from fillwatch.analysis.settlement.forecast.weighing import Curves, weigh_ground
 from fillwatch.analysis.settlement.loads import LoadHistory
 
 READINGS_TO_FORECAST = 4
+_UNSEEN_WITHOUT_LOG = 0.2
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,16 @@ class Recommended:
     constants: Constants
 
     def at(self, days: ArrayLike) -> Band:
-        """What the plate will read. The band includes the survey's scatter."""
+        """What the plate will read. The band includes the survey's scatter.
+
+        Within the record this follows the readings, and before it there is only NaN.
+        """
         days = np.atleast_1d(np.asarray(days, dtype=float))
-        smooth = self.curves.smooth
+        smooth, readings = self.curves.smooth, self.plate.readings
         rise_mm, below_mm, above_mm = self._spread(_rises_mm(self.curves, self.modes, days), days)
-        mm = np.interp(days, smooth.day, smooth.mm) + rise_mm
-        scatter_mm = self.constants.band_scatter * self.plate.readings.scatter_mm
+        past_mm = np.interp(days, readings.day, readings.mm, left=np.nan)
+        mm = np.where(days < smooth.day[-1], past_mm, smooth.mm[-1] + rise_mm)
+        scatter_mm = self.constants.band_scatter * readings.scatter_mm
         return Band(mm, mm - np.hypot(below_mm, scatter_mm), mm + np.hypot(above_mm, scatter_mm))
 
     def residual(self, from_days: ArrayLike, removed_m: float = 0.0) -> Band:
@@ -75,6 +80,17 @@ class Recommended:
         modes = replace(self.modes, loads=simplified(loads, self.plate.last_day))
         return replace(self, loads=loads, modes=modes)
 
+    def _unseen_share(self, days: Floats) -> Floats:
+        """The share of each day's greatest load under which the plate has not been read."""
+        if not self.plate.stages.is_logged:
+            return np.full(len(days), _UNSEEN_WITHOUT_LOG)
+        loads = self.modes.loads
+        corners = np.column_stack((loads.start_day, loads.end_day)).ravel()
+        peaks_m = np.repeat(np.maximum.accumulate(np.append(0, loads.height_m)), 2)[1:-1]
+        seen_m = np.interp(self.plate.last_day, corners, peaks_m)
+        unseen: Floats = 1 - seen_m / np.maximum(np.interp(days, corners, peaks_m), seen_m)
+        return unseen
+
     def _spread(self, each_mm: Floats, days: Floats) -> tuple[Floats, Floats, Floats]:
         """The middle of the curves, and the band's reach below and above it."""
         constants, readings = self.constants, self.plate.readings
@@ -83,10 +99,15 @@ class Recommended:
         low_mm, high_mm = ordered[: count // 8].mean(axis=0), ordered[-count // 8 :].mean(axis=0)
         horizon = np.log1p(np.maximum(days - self.curves.smooth.day[-1], 0) / readings.span_days)
         share = constants.band_share + constants.band_growth * horizon
+        share += constants.band_unseen_load * self._unseen_share(days)
         drift_mm = constants.band_drift * np.ptp(readings.mm) * np.sqrt(horizon)
-        below = (constants.band_curves * (mm - low_mm), np.abs(mm) * -np.expm1(-share), drift_mm)
-        above = (constants.band_curves * (high_mm - mm), np.abs(mm) * np.expm1(share), drift_mm)
-        return mm, np.linalg.norm(below, axis=0), np.linalg.norm(above, axis=0)
+        size_mm = np.abs(mm) + 1e-9
+        # Downwards the two errors multiply, so that together they can't turn settlement into heave.
+        spread = np.minimum(constants.band_curves * (mm - low_mm) / size_mm, 0.999)
+        below_mm = size_mm * -np.expm1(-np.hypot(np.log1p(-spread), share))
+        below_mm = np.maximum(below_mm, constants.band_curves * (mm - low_mm))
+        above_mm = np.hypot(constants.band_curves * (high_mm - mm), size_mm * np.expm1(share))
+        return mm, np.hypot(below_mm, drift_mm), np.hypot(above_mm, drift_mm)
 
 
 def recommend(plate: Plate, constants: Constants = CHOSEN) -> Recommended | Phrase:

@@ -103,7 +103,7 @@ def _plateaus(height_m: Floats, tolerance_m: float) -> Floats:
     return np.repeat(levels, counts)
 
 
-def last_speeding_up(readings: Readings) -> float | None:
+def _last_speeding_up(readings: Readings) -> float | None:
     """The last day on which the plate sped up beyond its scatter, as under a new lift.
 
     Under a constant load the curve is concave, so no reading lies far below a chord.
@@ -118,7 +118,7 @@ def last_speeding_up(readings: Readings) -> float | None:
             hull.pop()
         hull.append(index)
     sag_mm = np.interp(day, day[hull], mm[hull]) - mm
-    clear_mm = max(6 * readings.scatter_mm, 0.01 * float(np.ptp(mm)))
+    clear_mm = max(5 * readings.scatter_mm, 0.004 * float(np.ptp(mm)))
     sagging = np.flatnonzero(np.minimum(sag_mm[1:], sag_mm[:-1]) > clear_mm) + 1
     if len(sagging) == 0:
         return None
@@ -131,11 +131,11 @@ def last_speeding_up(readings: Readings) -> float | None:
 def _inferred_loads(readings: Readings) -> LoadHistory:
     """One lift at the first reading, or steady filling until the plate last sped up."""
     first_day, moment_days = float(readings.day[0]), max(readings.span_days / 200, 1e-3)
-    lift_day = last_speeding_up(readings)
+    lift_day = _last_speeding_up(readings)
     if lift_day is None or lift_day <= first_day:
         columns = [[first_day - moment_days], [first_day], [_NOMINAL_HEIGHT_M]]
     else:
-        end_day = min(lift_day + moment_days, float(readings.day[-1]))
+        end_day = lift_day + min(0.1 * readings.span_days, (readings.day[-1] - lift_day) / 2)
         heights_m = [0.7 * _NOMINAL_HEIGHT_M, _NOMINAL_HEIGHT_M]
         columns = [[first_day, lift_day], [lift_day, end_day], heights_m]
     return LoadHistory(*(np.array(column) for column in columns))

@@ -10,6 +10,7 @@ from fillwatch.analysis.settlement.forecast.grounds import candidates
 from fillwatch.analysis.settlement.forecast.modes import Modes
 from fillwatch.analysis.settlement.forecast.readings import Readings
 from fillwatch.analysis.settlement.forecast.straying import straying_of
+from fillwatch.analysis.settlement.loads import LoadHistory
 
 _POINTS = 30
 _CURVES = 200
@@ -41,7 +42,7 @@ class Curves:
         return np.outer(self.lead_mm, np.exp(np.maximum(-ahead_days / self.spell_days, -40)))
 
 
-def _points(readings: Readings) -> Readings:
+def _points(readings: Readings, loads: LoadHistory) -> Readings:
     """A few dozen means, closer together towards the present."""
     if len(readings.day) <= _POINTS:
         return Readings(readings.day, readings.mm, np.ones(len(readings.day)))
@@ -49,7 +50,17 @@ def _points(readings: Readings) -> Readings:
     share = np.linspace(1, 0, _POINTS + 1)[:-1] ** 1.5
     by_age = (readings.day[-1] - readings.day) / readings.span_days
     back = 0.8 * by_age + 0.2 * np.linspace(1, 0, len(by_age))
-    return readings.averaged(np.interp(-share, -back, readings.day))
+    means = readings.averaged(np.interp(-share, -back, readings.day))
+    # A mean across a lift lies off the curve, so a single reading stands for those.
+    count = means.count.astype(int)
+    last = np.cumsum(count) - 1
+    begun = np.searchsorted(loads.start_day, readings.day[last])
+    across = begun > np.searchsorted(loads.end_day, readings.day[last - count + 1], side="right")
+    return Readings(
+        np.where(across, readings.day[last], means.day),
+        np.where(across, readings.mm[last], means.mm),
+        np.where(across, 1.0, means.count),
+    )
 
 
 def _draw(log_weight: Floats) -> tuple[Ints, ...]:
@@ -64,7 +75,7 @@ def weigh_grounds(
 ) -> Curves:
     """Each ground's one amplitude is fitted by generalised least squares."""
     grounds, log_prior = candidates(readings.span_days, exponential, constants)
-    points = _points(readings)
+    points = _points(readings, modes.loads)
     straying = straying_of(points, readings.scatter_mm, modes.loads, constants)
     covariance = straying.covariance(_ERROR_LEVELS)
     precision = np.linalg.inv(covariance)
