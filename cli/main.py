@@ -9,11 +9,16 @@ import typer
 
 from fillwatch.analysis.errors import InputError
 from fillwatch.cli.alerts import alerts_app
+from fillwatch.cli.backup import backup, restore
 from fillwatch.cli.channel import channel_app
 from fillwatch.cli.forecast import forecast
+from fillwatch.cli.ingest import ingest
+from fillwatch.cli.init import init
 from fillwatch.cli.output import say, warn
 from fillwatch.cli.piles import piles
 from fillwatch.cli.plan import plan
+from fillwatch.cli.read import read
+from fillwatch.cli.records import records_app
 from fillwatch.cli.run import run
 from fillwatch.cli.serve import dashboard, demo, scheduler, up, worker
 from fillwatch.cli.site import site_app
@@ -32,9 +37,15 @@ for command in (demo, up, status, plan, run, worker, scheduler, dashboard):
 app.add_typer(site_app, name="site")
 app.add_typer(alerts_app, name="alerts")
 app.add_typer(channel_app, name="channel")
+app.command()(init)
+app.command()(read)
 app.command()(forecast)
 app.command()(piles)
 app.command()(trains)
+app.command()(ingest)
+app.add_typer(records_app, name="records")
+app.command()(backup)
+app.command()(restore)
 
 
 def _show_version(wanted: bool) -> None:

@@ -13,16 +13,19 @@ site_app = typer.Typer(help="Set up sections, points, limits and channels.", no_
 
 @site_app.command()
 def apply(
-    file: Annotated[Path, typer.Argument(help="A site file.")], as_json: JsonFlag = False
+    file: Annotated[Path, typer.Argument(help="A site file: TOML, a workbook or CSV.")],
+    as_json: JsonFlag = False,
 ) -> None:
     """Create or update what a site file describes. Safe to repeat."""
     from fillwatch.ingest.site_apply import apply_site
-    from fillwatch.ingest.spec import parse_toml, read_bytes
+    from fillwatch.ingest.site_file import parse_site_file
+    from fillwatch.ingest.spec import read_bytes
     from fillwatch.service.environment import open_database, terminal_user
 
-    table = parse_toml(read_bytes(file), str(file))
+    table, skipped = parse_site_file(read_bytes(file), str(file))
     with open_database() as database:
         applied = apply_site(database, table, str(file), terminal_user())
+    applied.notes += skipped
     if as_json:
         print_json(asdict(applied))
         return

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Callable
+from pathlib import Path
 
 from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.reading.delimited import split_text
-from fillwatch.ingest.reading.encoding import decode
 from fillwatch.ingest.reading.grid import Grid
-from fillwatch.ingest.reading.limits import check_file_size
+from fillwatch.ingest.reading.limits import MAX_FILE_BYTES, check_file_size
 from fillwatch.ingest.reading.workbook import is_workbook, read_workbook
+from fillwatch.ingest.text_encoding import decode
 
 _MARKUP = re.compile(r"\s*(%PDF|<\?xml|<!doctype|<html|<table|<meta|MIME-Version)", re.IGNORECASE)
 
@@ -29,3 +30,12 @@ def read_grids(
             Phrase("this is a web page, XML or PDF. Open it in Excel and save it as xlsx or CSV.")
         )
     return [split_text(text, progress)], code_page
+
+
+def file_content(path: Path) -> bytes:
+    """A file's bytes, or just enough of one that is over the limit to have it refused."""
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: can't be read ({error.strerror}). Check the path.") from error

@@ -46,6 +46,7 @@ _CLOCK = re.compile(
     r"(\d\d?):(\d\d?)(?::(\d\d?(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
     r"(?:(z|utc|gmt)? ?(?:([-+])(\d\d?):?(\d\d)?)?|\(?([a-z]{3,5})\)?)"
 )
+_CLOCK_AT_END = r"(?i)\d\d?:\d[\d:.]*( ?[ap]\.?m\.?)?( ?[a-z]{1,5})?( ?[-+][\d:]+)?$"
 _ROUGH_DATE = re.compile(r"[\w(]")
 
 
@@ -173,7 +174,7 @@ def looks_like_date(text: str) -> bool:
     """For finding tables. A bare serial number doesn't count, since it may be any number."""
     if not 6 <= len(text) <= 50 or not _ROUGH_DATE.match(text):
         return False
-    plain = re.sub(r"\d\d?:\d\d.*", "", unicodedata.normalize("NFKC", text))
+    plain = re.sub(_CLOCK_AT_END, "", unicodedata.normalize("NFKC", text))
     return not re.fullmatch(r"\d{5}([.,]\d+)?", plain) and parse_date(plain) is not None
 
 

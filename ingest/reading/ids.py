@@ -51,7 +51,7 @@ def _everywhere(name: str, table: Table) -> Written:
     return [name], np.zeros(len(table.body), dtype=np.int32)
 
 
-def _in_column(cells: Cells, otherwise: str) -> Written:
+def ids_in_column(cells: Cells, otherwise: str = "") -> Written:
     """An id written once, at the head of its rows, holds for all of them."""
     texts, codes = distinct(cells)
     is_ditto = np.array([text in _DITTO for text in texts], dtype=bool)
@@ -76,7 +76,7 @@ def _paired(first: Written, second: Written, combine: Callable[[str, str], str])
 
 def written_sections(table: Table, owner: Owner) -> Written:
     if "section" in table.keys:
-        return _in_column(table.keys["section"].cells, owner.section)
+        return ids_in_column(table.keys["section"].cells, owner.section)
     return _everywhere(owner.section, table)
 
 
@@ -85,7 +85,7 @@ def written_points(table: Table, name: str, owner: Owner, context: Context) -> W
     if name:
         points = _everywhere(name, table)
     elif "point" in table.keys:
-        points = _in_column(table.keys["point"].cells, owner.point)
+        points = ids_in_column(table.keys["point"].cells, owner.point)
     elif owner.point and len(set(written_sections(table, owner)[0]) - {""}) < 2:
         points = _everywhere(owner.point, table)
     else:

@@ -24,6 +24,16 @@ _TOKEN = re.compile(
     r"|[A-Z]?[a-z]+(?:Pa)?|MPa|[A-Z]+(?![a-z])|[^\W_]"
 )
 _SYMBOLS = frozenset("shtu")  # as in "沉降量 S"
+_PHRASES = {
+    re.compile(pattern, re.IGNORECASE): word
+    for pattern, word in {
+        r"(since|from)[ _](the )?(last|prev(ious)?)|this[ _]time|较上次|与上次|两次": " increment ",
+        r"to[ _]date|(since|from)[ _](the )?(start|beginning|first|initial|baseline)": " total ",
+        r"^\s*[Σ∑Δ∆]?s(?=\s*$|_)": r"\g<0> settlement ",
+        r"^\s*u(?=\s*$|_)": "pore ",
+        r"^\s*t(?=\s*$|_)": "time ",
+    }.items()
+}
 _NOUNS = frozenset({"point", "plate", "toe", "piezometer", "rod", "section"})
 _TIME_TAGS = frozenset({"time", "day", "year", "month", "start", "end", "fill", "value", "this"})
 _TOKEN_UNITS = frozenset({*MM_PER, *KPA_PER} - {"in"})
@@ -41,8 +51,11 @@ def understand(text: str) -> Label:
     plain = unicodedata.normalize("NFKC", text)
     if _RATE_UNIT.search(plain):
         return Label(text, "ignore", tags=frozenset({"other"}))
-    sign = words.stated_down_negative(plain)
+    said = map(words.stated_down_negative, [*_BRACKETS.findall(plain), plain])
+    sign = next((found for found in said if found is not None), None)
     plain, units = _without_hints(plain)
+    for phrase, word in _PHRASES.items():
+        plain = phrase.sub(word, plain)
     tags, unknown, name = _read_words(plain, units)
     if len(set(units)) > 1:
         return Label(text, tags=tags)
@@ -177,7 +190,8 @@ def _measure_role(tags: frozenset[str], unit: str) -> tuple[str, int] | None:
         return ("pore_pressure", 1 + ("excess" in tags)) if tags <= allowed else None
     if "water" in tags:
         return None
-    if tags & {"level", "length"} or {"rod", "top"} <= tags:
+    is_top = "top" in tags and tags & {"rod", "fill"} and not tags & {"settlement", "movement"}
+    if tags & {"level", "length"} or is_top:
         return _level_role(tags)
     if "initial" in tags:
         return "ignore", 1
@@ -215,7 +229,7 @@ def _fill_role(tags: frozenset[str], is_step: bool, rank: int) -> tuple[str, int
         return None
     if "total" not in tags and (is_step or tags & {"lift", "loose"}):
         return "lift", 1 + ("loose" in tags) + (not tags & {"thickness", "height"})
-    return "height", rank + (rank and "thickness" in tags)
+    return "height", rank + (rank and "height" not in tags)
 
 
 def is_measure(label: Label) -> bool:

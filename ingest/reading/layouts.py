@@ -15,6 +15,7 @@ from fillwatch.ingest.reading.columns import choose_keys, implied_label, settle_
 from fillwatch.ingest.reading.context import Context, NoTableError, listed
 from fillwatch.ingest.reading.grid import Grid, column_letters
 from fillwatch.ingest.reading.header import Header, apply_choices, is_number
+from fillwatch.ingest.reading.ids import ids_in_column
 from fillwatch.ingest.reading.labels import is_measure, understand
 from fillwatch.ingest.reading.limits import check_shape
 from fillwatch.ingest.reading.roles import Label
@@ -78,7 +79,7 @@ def _checked(table: Table, columns: Sequence[Column]) -> Table:
             Phrase(
                 "no column of settlement, movement, pore pressure or fill is recognised among "
                 "{headers}. Name it with --column HEADER=ROLE, such as --column "
-                '"Setzung=settlement_mm".',
+                '"Setzung=settlement_mm", or with HEADER=ROLE@POINT.',
                 headers=headers,
             ),
             "columns",
@@ -176,7 +177,7 @@ def _melted(body: Grid, keys: dict[str, Column], dated: list[tuple[str, Column]]
     blank = repeated("", len(body))
     source = np.tile(np.arange(len(body)), len(rounds))
     long = {
-        role: Column(key.label, key.cells.take(source))
+        role: Column(key.label, _in_every_row(key).take(source))
         for role, key in keys.items()
         if role in ("point", "section", "unit", "quantity")
     }
@@ -188,6 +189,11 @@ def _melted(body: Grid, keys: dict[str, Column], dated: list[tuple[str, Column]]
     long["time"] = Column(Label("", "time"), times)
     grid = Grid([key.cells for key in long.values()], body.rows[source], body.sheet, body.separator)
     return Table(grid, long, measures, has_gaps=True)
+
+
+def _in_every_row(key: Column) -> Cells:
+    texts, codes = ids_in_column(key.cells)
+    return cells_of(texts).take(codes)
 
 
 def _by_quantity(table: Table, context: Context) -> Table:

@@ -1,6 +1,7 @@
 """A file's bytes to its records."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -55,15 +56,22 @@ def read_file(
         parsed = _read(content, context, report)
     except InputError as error:
         raise context.placed(error) from error
-    if len(content) > _LARGE_BYTES:
-        pa.default_memory_pool().release_unused()
+    _release_memory(content)
     report(1.0)
     return parsed
 
 
+def _release_memory(content: bytes) -> None:
+    """Arrow keeps what it frees, where NumPy can't use it."""
+    if len(content) > _LARGE_BYTES:
+        pa.default_memory_pool().release_unused()
+
+
 def _read(content: bytes, context: Context, progress: Callable[[float], None]) -> ParsedFile:
     grids, code_page = read_grids(content, lambda done: progress(_SPLITTING_SHARE * done))
+    _release_memory(content)
     tables = date_tables(_checked_tables(grids, context), context)
+    _release_memory(content)
     records = Records()
     owners = find_owners([dated.table for dated in tables], context)
     for number, (dated, owner) in enumerate(zip(tables, owners, strict=True)):
@@ -148,7 +156,12 @@ def _joined(pieces: Sequence[Piece], types: Mapping[str, type]) -> Piece:
 
 
 def _categories(codes: NDArray[Any], names: Sequence[str]) -> "pd.Categorical[str]":
-    return pd.Categorical.from_codes(codes, list(names), validate=False)
+    return pd.Categorical.from_codes(codes, dtype=_category_type(tuple(names)), validate=False)
+
+
+@lru_cache(maxsize=32)  # making one takes longer than reading a small file's numbers
+def _category_type(names: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(list(names))
 
 
 def _instants(microseconds: NDArray[Any]) -> pd.DatetimeIndex:

@@ -39,7 +39,7 @@ def make_down_positive(readings: Piece, names: list[str], context: Context) -> d
     }
     turned = sign == DOWN_NEGATIVE
     rows = np.flatnonzero(sign == UNSTATED)
-    rows = rows[np.argsort(ids[rows], kind="stable")]
+    rows = rows[np.argsort(ids[rows].astype(np.min_scalar_type(len(names))), kind="stable")]
     groups = np.split(rows, np.flatnonzero(np.diff(ids[rows])) + 1) if len(rows) else []
     series = [_series(readings, group, names[ids[group[0]]], context) for group in groups]
     leader = _leader(series)

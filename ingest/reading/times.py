@@ -7,7 +7,7 @@ either, and each of those is parsed once.
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -20,6 +20,7 @@ from fillwatch.ingest.reading.cells import Cells, Codes, distinct, filled, half_
 from fillwatch.ingest.reading.dates import Clock, Order, Spelling, parse_clock, parse_date
 
 MICROSECONDS_A_DAY = 86_400_000_000
+_QUARTER_HOUR = 900_000_000
 _ZONE_IN_HEADER = re.compile(
     r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?(?:([-+])(\d\d?):?(\d\d)?)?|北京时间"
 )
@@ -96,7 +97,7 @@ def resolve_times(
     seconds = by_clock([found.seconds if found else np.nan for found in clocks])
     is_written = np.array([bool(text) for text in cells.clocks], dtype=bool)[cells.clock_codes]
     valid = ~np.isnan(day) & ~(is_written & np.isnan(seconds))
-    offset = by_clock([_or_nan(found and found.offset_seconds) for found in clocks])
+    offset = by_clock([_or_nan(found.offset_seconds if found else None) for found in clocks])
     if any(
         found and (found.seconds is not None or found.afternoon is not None) for found in spellings
     ):
@@ -146,13 +147,15 @@ def _clock(text: str, zone: ZoneInfo) -> Clock | None:
 
 def _to_utc(local: Ints, offset_seconds: Floats, zone: ZoneInfo) -> Ints:
     is_zoned = ~np.isnan(offset_seconds)
-    zoned = local - np.nan_to_num(offset_seconds).astype(np.int64) * 1_000_000
+    local[is_zoned] -= offset_seconds[is_zoned].astype(np.int64) * 1_000_000
     if is_zoned.all():
-        return zoned
-    codes, moments = pd.factorize(local)
+        return local
+    # Zones change their offset on a quarter of an hour, so few moments need looking up.
+    codes, quarters = pd.factorize(local // _QUARTER_HOUR)
+    moments = quarters * _QUARTER_HOUR
     # In the hour that clocks repeat, the first is meant.
     placed = pd.DatetimeIndex(moments.view("M8[us]")).tz_localize(
-        zone, ambiguous=np.ones(len(moments), dtype=bool), nonexistent="shift_forward"
+        zone, ambiguous=np.ones(len(moments), dtype=bool), nonexistent=timedelta(hours=1)
     )
     instants = placed.tz_convert(None).to_numpy().view(np.int64)
-    return np.where(is_zoned, zoned, instants[codes])
+    return np.where(is_zoned, local, local + (instants - moments)[codes])

@@ -60,38 +60,11 @@ _WORDS = {
     "观测 觀測 监测 测量 实测 测 量 值 的 路基 地基 当前 现 北京 记录 施工",
 }
 TAG_OF = {word: tag for tag, words in _WORDS.items() for word in words.split()}
-POSITIONS = frozenset(
-    [
-        "left",
-        "right",
-        "centre",
-        "center",
-        "middle",
-        "mid",
-        "cl",
-        "l",
-        "c",
-        "r",
-        "a",
-        "b",
-        "左",
-        "中",
-        "右",
-        "左侧",
-        "右侧",
-        "中心",
-        "中间",
-        "中线",
-        "路中",
-        "左幅",
-        "右幅",
-        "左路肩",
-        "右路肩",
-        "左肩",
-        "右肩",
-        "中桩",
-    ]
+_POSITIONS = (
+    "left right centre center middle mid north south east west cl l c r a b "
+    "左 中 右 左侧 右侧 中心 中间 中线 路中 左幅 右幅 左路肩 右路肩 左肩 右肩 中桩"
 )
+POSITIONS = frozenset(_POSITIONS.split())
 
 _LONGEST_FIRST = sorted(TAG_OF, key=len, reverse=True)
 CHINESE_WORD = re.compile("|".join(word for word in _LONGEST_FIRST if not word.isascii()))
@@ -116,7 +89,8 @@ def _statement(sign: str, other: str, chinese: str, chinese_other: str) -> re.Pa
     )
 
 
-_MINUS, _PLUS = r"(?:negative|-ve\b)", r"(?:positive|\+ve\b)"
+_MINUS = r"(?:negative|-ve\b|^ ?-(?= ?[a-z=])|(?<= )-$)"
+_PLUS = r"(?:positive|\+ve\b|^ ?\+(?= ?[a-z=])|\+$)"
 DOWN_NEGATIVE = _statement(_MINUS, _PLUS, "[负-]", "[正+]")
 DOWN_POSITIVE = _statement(_PLUS, _MINUS, "[正+]", "[负-]")
 

@@ -1,0 +1,25 @@
+"""A site file of either kind, TOML or spreadsheet, as the table that `apply_site` takes."""
+
+import re
+from pathlib import PureWindowsPath
+from typing import Any
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.ingest.spec import parse_toml
+
+_SHEET_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_TOML_LINE = re.compile(rb"(?m)^\s*(\[\[?\w|[\w.]+\s*=)")
+
+
+def parse_site_file(content: bytes, name: str) -> tuple[dict[str, Any], list[str]]:
+    """The table, and notes on what was skipped."""
+    ending = PureWindowsPath(name).suffix.lower()
+    looks_like_toml = _TOML_LINE.search(content[:20_000].replace(b"\x00", b""))
+    if ending in _SHEET_ENDINGS or (ending != ".toml" and not looks_like_toml):
+        from fillwatch.ingest.site_sheet import parse_site_sheet  # which needs pandas
+
+        return parse_site_sheet(content, name)
+    table = parse_toml(content, name)
+    if not table:
+        raise InputError(f"{name}: the file sets nothing. `fillwatch init` writes one to fill in.")
+    return table, []
