@@ -108,8 +108,9 @@ def files(connection: Connection, count: int, *, before_id: int | None = None) -
     """The latest first."""
     rows = execute(
         connection,
-        """SELECT f.id, f.name, octet_length(c.content), f.at, f.who, f.correction_reason, f.refusal,
-                  f.added, f.unchanged, f.rejected_count, f.rejected, f.notes, w.at, w.who, w.reason
+        """SELECT f.id, f.name, octet_length(c.content), f.at, f.who, f.correction_reason,
+                  f.refusal, f.added, f.unchanged, f.rejected_count, f.rejected, f.notes,
+                  w.at, w.who, w.reason
            FROM source_file f LEFT JOIN file_content c USING (sha256)
            LEFT JOIN file_withdrawal w ON w.file_id = f.id
            WHERE CAST(:before AS numeric) IS NULL OR f.id < :before

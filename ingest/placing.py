@@ -16,6 +16,7 @@ from fillwatch.db.packed import Columns
 from fillwatch.db.sites import PointRow
 from fillwatch.ingest.names import id_key
 from fillwatch.ingest.parsed import ParsedFile, Rejected
+from fillwatch.ingest.reading.context import MAX_LISTED
 from fillwatch.ingest.record_columns import (
     coded,
     fill_columns,
@@ -39,6 +40,7 @@ class Placed:
     fill: Columns
     sheets: list[str]
     rejected: tuple[Rejected, ...]  # the parser's too
+    unlisted: int  # further records rejected for a reason that is listed often already
 
 
 def nearest_id(name: str, known: Iterable[str]) -> str | None:
@@ -73,6 +75,7 @@ class _Placer:
         self.sections = sections
         self.section_ids = {id_key(name): number for number, name in sections.items()}
         self.rejected: list[Rejected] = []
+        self.unlisted = 0
         self._reasons: dict[str, Phrase] = {}
         self._suggestions = 0
 
@@ -127,9 +130,11 @@ class _Placer:
         section_id, point_id = np.array(numbers, dtype=np.int32).reshape(-1, 2)[codes].T
         is_placed = section_id > 0
         reasons = {code: one for code, one in enumerate(found) if isinstance(one, Phrase)}
-        lost = frame[~is_placed]
-        places = zip(lost["row"].tolist(), codes[~is_placed].tolist(), lost["sheet"], strict=True)
-        self.rejected += [Rejected(row, reasons[code], sheet) for row, code, sheet in places]
+        lost = frame[["row", "sheet"]].assign(code=codes)[~is_placed]
+        listed = lost.groupby("code").head(MAX_LISTED)
+        self.unlisted += len(lost) - len(listed)
+        places = listed.itertuples(index=False, name=None)
+        self.rejected += [Rejected(row, reasons[code], sheet) for row, sheet, code in places]
         return section_id, point_id, is_placed
 
 
@@ -151,8 +156,10 @@ def place_records(
     fill = fill_columns(parsed, zone, section_id, point_id) | _origins(frame, sheets)
     # A row with a reading and fill of an unknown point is rejected once.
     once = {(one.sheet, one.row, id(one.reason)): one for one in placer.rejected}
-    rejected = sorted([*parsed.rejected, *once.values()], key=lambda one: (one.sheet, one.row))
-    return Placed(readings, taken(fill, is_placed), sheets, tuple(rejected))
+    rejected = [*parsed.rejected, *once.values()]
+    order = {sheet: n for n, sheet in enumerate(dict.fromkeys(one.sheet for one in rejected))}
+    rejected.sort(key=lambda one: (order[one.sheet], one.row))
+    return Placed(readings, taken(fill, is_placed), sheets, tuple(rejected), placer.unlisted)
 
 
 def _origins(frame: pd.DataFrame, sheets: list[str]) -> dict[str, NDArray[Any]]:

@@ -21,10 +21,7 @@ class IngestReport:
 
     def to_json(self) -> dict[str, Any]:
         """In English, as `fillwatch ingest --json` prints it."""
-        rejected = [
-            {"row": one.row, "sheet": one.sheet or None, "reason": str(one.reason)}
-            for one in self.rejected
-        ]
+        rejected = [rejected_json(one) for one in self.rejected]
         counts = {"file_id": self.file_id, "added": self.added, "unchanged": self.unchanged}
         return counts | {"rejected": rejected, "notes": [str(note) for note in self.notes]}
 
@@ -38,3 +35,7 @@ def rejection_phrase(rejected: Rejected) -> Phrase:
             reason=rejected.reason,
         )
     return Phrase("Row {row}: {reason}", row=rejected.row, reason=rejected.reason)
+
+
+def rejected_json(rejected: Rejected) -> dict[str, Any]:
+    return {"row": rejected.row, "sheet": rejected.sheet or None, "reason": str(rejected.reason)}

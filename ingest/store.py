@@ -16,6 +16,9 @@ from fillwatch.db.locks import Lock, hold
 from fillwatch.db.packed import copy_rows
 from fillwatch.db.records import FILL, READINGS
 from fillwatch.db.source_files import NewFile
+from fillwatch.ingest.entries import FillEntry as FillEntry
+from fillwatch.ingest.entries import ReadingEntry as ReadingEntry
+from fillwatch.ingest.entries import as_file
 from fillwatch.ingest.matching import Match, match
 from fillwatch.ingest.names import id_key
 from fillwatch.ingest.parsed import KnownPoint, ParsedFile, ReadOptions, SiteKnowledge
@@ -71,9 +74,24 @@ def ingest_file(
     except InputError as error:
         record_refusal(database, file, error.message)
         raise
-    return store_parsed(
-        database, parsed, file, lambda x: tell(_READING_SHARE + x * (1 - _READING_SHARE))
-    )
+    return _store(database, parsed, file, lambda x: tell(_READING_SHARE + x * (1 - _READING_SHARE)))
+
+
+def ingest_entries(
+    database: Database,
+    readings: Sequence[ReadingEntry],
+    fill: Sequence[FillEntry],
+    who: str,
+    *,
+    name: str = "entries.csv",
+    correction_reason: str | None = None,
+) -> IngestReport:
+    """Typed or posted records, kept as a file: a header, the readings from row 2, then the fill."""
+    reason = None if correction_reason is None else checked_reason(correction_reason)
+    with database.snapshot() as connection:
+        zone = stored_site(connection).zone
+    content, parsed = as_file(readings, fill, datetime.now(zone))
+    return _store(database, parsed, NewFile(storable(name), content, storable(who), {}, reason))
 
 
 def record_refusal(database: Database, file: NewFile, why: str | Phrase) -> None:
@@ -87,7 +105,7 @@ def record_refusal(database: Database, file: NewFile, why: str | Phrase) -> None
             source_files.save_file(connection, file)
 
 
-def store_parsed(
+def _store(
     database: Database, parsed: ParsedFile, file: NewFile, progress: Progress = lambda _: None
 ) -> IngestReport:
     with database.transaction() as connection:
@@ -168,6 +186,10 @@ def _notes(
     connection: Connection, placed: Placed, readings: Match, fill: Match, is_correction: bool
 ) -> list[Phrase]:
     notes = same_time_lifts_note(placed.fill)
+    if placed.unlisted:
+        notes.append(
+            Phrase("Further rejected records that are not listed: {count}.", count=placed.unlisted)
+        )
     if conflicts := readings.conflicts + fill.conflicts:
         notes.append(
             Phrase(

@@ -1,0 +1,122 @@
+"""Records that were typed in or posted, as a small file of their own."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time
+from typing import Any, Literal
+
+import pandas as pd
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.ingest.parsed import ParsedFile, Rejected
+
+FIRST_ROW = 2
+
+_HEADER = ("point", "section", "time", "value", "height_m", "lift_m", "started", "remark")
+_FIRST_YEAR = 1900
+_READING_RANGE = (-50_000.0, 50_000.0)
+_HEIGHT_RANGE_M = (-0.5, 100.0)
+_LIFT_RANGE_M = (-15.0, 15.0)
+_COMMON = ["row", "time", "has_clock", "value", "basis", "sheet"]
+
+
+@dataclass(frozen=True)
+class ReadingEntry:
+    point: str
+    time: date | datetime  # site time, where it has no zone
+    value: float  # cumulative mm, settlement positive down; kPa for a piezometer
+    event: Literal["", "rod_extended", "rezeroed", "disturbed"] = ""
+
+
+@dataclass(frozen=True)
+class FillEntry:
+    section: str
+    time: date | datetime
+    height_m: float  # the whole thickness, or with `is_lift` what was added
+    started: date | datetime | None = None
+    is_lift: bool = False
+
+
+def as_file(
+    readings: Sequence[ReadingEntry], fill: Sequence[FillEntry], now: datetime
+) -> tuple[bytes, ParsedFile]:
+    """`now` is in the site's zone."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _HEADER)
+    writer.writeheader()
+    rejected: list[Rejected] = []
+    reading_rows, fill_rows = [], []
+    entries: list[ReadingEntry | FillEntry] = [*readings, *fill]
+    for row, entry in enumerate(entries, start=FIRST_ROW):
+        writer.writerow(_cells(entry))
+        if problem := _problem(entry, now):
+            rejected.append(Rejected(row, problem))
+            continue
+        when = row, _instant(entry.time, now), isinstance(entry.time, datetime)
+        if isinstance(entry, ReadingEntry):
+            reading_rows.append((*when, entry.value, "total", "", entry.point, "", entry.event))
+        else:
+            basis = "increment" if entry.is_lift else "total"
+            started = entry.started and _instant(entry.started, now)
+            fill_rows.append((*when, entry.height_m, basis, "", entry.section, started))
+    parsed = ParsedFile(
+        pd.DataFrame(reading_rows, columns=[*_COMMON, "point", "kind", "event"], dtype=object),
+        pd.DataFrame(fill_rows, columns=[*_COMMON, "section", "started"], dtype=object),
+        tuple(rejected),
+    )
+    return text.getvalue().encode("utf-8-sig", errors="replace"), parsed
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet must not take an id for a formula."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
+def _cells(entry: ReadingEntry | FillEntry) -> dict[str, Any]:
+    cells = {"time": entry.time.isoformat()}
+    if isinstance(entry, ReadingEntry):
+        remark = entry.event.replace("_", " ")
+        return cells | {"point": _as_text(entry.point), "value": entry.value, "remark": remark}
+    return cells | {
+        "section": _as_text(entry.section),
+        "lift_m" if entry.is_lift else "height_m": entry.height_m,
+        "started": entry.started and entry.started.isoformat(),
+    }
+
+
+def _instant(when: date | datetime, now: datetime) -> datetime:
+    moment = when if isinstance(when, datetime) else datetime.combine(when, time(12))
+    return moment.replace(tzinfo=moment.tzinfo or now.tzinfo).astimezone(UTC)
+
+
+def _problem(entry: ReadingEntry | FillEntry, now: datetime) -> Phrase | None:
+    if isinstance(entry, ReadingEntry):
+        value, (low, high), started = entry.value, _READING_RANGE, None
+    else:
+        value, started = entry.height_m, entry.started
+        low, high = _LIFT_RANGE_M if entry.is_lift else _HEIGHT_RANGE_M
+    if not low <= value <= high:
+        return Phrase(
+            "{value} is not a number from {low:g} to {high:g}. Check the unit.",
+            value=str(value),
+            low=low,
+            high=high,
+        )
+    for when in filter(None, (entry.time, started)):
+        is_near = _FIRST_YEAR <= when.year <= now.year + 1
+        if not is_near or _instant(when, now).astimezone(now.tzinfo).date() > now.date():
+            return Phrase(
+                "{time} is after today or before 1900. Correct the date.", time=when.isoformat()
+            )
+    if started and _is_after(started, entry.time, now):
+        return Phrase("The lift starts after it ends. Correct the start.")
+    return None
+
+
+def _is_after(first: date | datetime, second: date | datetime, now: datetime) -> bool:
+    moments = [_instant(when, now).astimezone(now.tzinfo) for when in (first, second)]
+    if isinstance(first, datetime) and isinstance(second, datetime):
+        return moments[0] > moments[1]
+    return moments[0].date() > moments[1].date()
