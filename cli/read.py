@@ -166,7 +166,8 @@ def _show(result: dict[str, Any]) -> None:
     for note in result["notes"]:
         say(note)
     say(
-        f"Readings: {len(readings)}. Fill records: {len(fill)}. Rejected: {len(rejected)}. Nothing was stored."
+        f"Readings: {len(readings)}. Fill records: {len(fill)}. Rejected: {len(rejected)}. "
+        "Nothing was stored."
     )
 
 

@@ -18,7 +18,8 @@ _POINT_LISTS = {"plates": "plate", "toes": "toe", "piezometers": "piezometer"}
 # Besides the keys themselves. Each stands for the key without its unit.
 _OTHER_NAMES = {
     IGNORED: "no,#,序号",
-    "id": "section,section id,chainage,station,断面,断面编号,断面号,桩号,里程,断面里程,断面桩号,编号",
+    "id": "section,section id,chainage,station,"
+    "断面,断面编号,断面号,桩号,里程,断面里程,断面桩号,编号",
     "name": "section name,名称,断面名称",
     "note": "notes,remark,remarks,comment,comments,备注,说明",
     "fill_unit_weight_kn_m3": "unit weight,填土重度,填料重度,填土容重,填料容重,重度,容重",

@@ -143,7 +143,7 @@ def _keys(grid: Grid, rows: list[list[str]], first: int, book: _Book) -> tuple[l
             key = IGNORED
         if key is None:
             raise InputError(
-                f"{book.place(grid, first, column)}: {header or 'a column with no header'} is not a "
+                f"{book.place(grid, first, column)}: {header or 'a blank header'} is not a "
                 f"known key, or not in its unit. Did you mean {nearest_key(header)}? To have the "
                 "column left out, begin its header with #."
             )

@@ -48,7 +48,7 @@ def measures_of(table: Table, context: Context) -> list[Measure]:
     siblings = [column.cells for column in table.measures[:20]]
 
     def numbers(column: Column) -> Numbers:
-        unit = column.label.unit or context.options.unit or table.title.unit
+        unit = column.label.unit or table.title.unit or context.options.unit
         is_small = unit in ("m", "mpa", "bar") or (
             not unit and column.label.role in _USUALLY_METRES
         )
@@ -77,6 +77,8 @@ def amounts(measure: Measure, rows: Flags, table: Table, context: Context) -> Am
         units = np.where(
             units == 0, UNITS.index(_unstated_unit(measure, rows, table, context)), units
         )
+    if context.options.unit and measure.role not in _USUALLY_METRES:
+        _note_unused_flag(measure, units[rows], context)
     if measure.role == "pore_pressure":
         factor, is_pressure = _KPA_OR_HEAD[units], np.ones(len(rows), dtype=bool)
     else:
@@ -90,7 +92,19 @@ def amounts(measure: Measure, rows: Flags, table: Table, context: Context) -> Am
             header=measure.header or measure.role,
         ),
     )
-    return Amounts(np.where(rows, numbers.value.clip(-1e12, 1e12) * factor, np.nan), is_pressure)
+    return Amounts(np.where(rows, numbers.value * factor, np.nan), is_pressure)
+
+
+def _note_unused_flag(measure: Measure, units: NDArray[np.int8], context: Context) -> None:
+    others = {UNITS[unit] for unit in np.unique(units)} & MM_PER.keys() - {context.options.unit}
+    if others and measure.role != "pore_pressure":
+        context.note(
+            Phrase(
+                'The file gives "{header}" in {unit}, so --unit did not apply to it.',
+                header=measure.header or measure.role,
+                unit=min(others),
+            )
+        )
 
 
 def _stated_units(measure: Measure, table: Table) -> NDArray[np.int8]:
@@ -114,7 +128,9 @@ def _stated_units(measure: Measure, table: Table) -> NDArray[np.int8]:
 
 def _unstated_unit(measure: Measure, rows: Flags, table: Table, context: Context) -> str:
     values = measure.numbers.value[rows]
-    given = context.options.unit or table.title.unit
+    given = table.title.unit or context.options.unit
+    if measure.role in FILL_ROLES and table.title.fill_unit:
+        return table.title.fill_unit
     if measure.role == "pore_pressure":
         if table.title.unit in KPA_PER:
             return table.title.unit
@@ -133,7 +149,7 @@ def _unstated_unit(measure: Measure, rows: Flags, table: Table, context: Context
     has_decimals = bool((np.round(values, 0 if is_fill else 1) != values).any())
     if given in MM_PER and not is_shared:
         too_thin = is_fill and 0 < largest * MM_PER[given] / 1000 < _LIKELY_FILL_M[0]
-        if too_thin or (not is_fill and given != "m" and not context.options.unit):
+        if too_thin or (not is_fill and given != "m" and has_decimals):
             raise _name_the_unit(measure, "m")
         return given
     if all(column.label.role in _USUALLY_METRES for column in table.measures):

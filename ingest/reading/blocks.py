@@ -107,7 +107,7 @@ def _end_of_page(body: Grid, header: Header) -> int:
     for index in np.flatnonzero(wordy)[:_MAX_ROWS_EXAMINED].tolist():
         if _begins_a_page(body.lines(index, index + 1)[0], header):
             above = body.lines(max(index - _MAX_TITLE_ROWS, 0), index)
-            return index - _leading_text(above[::-1])
+            return int(index) - _leading_text(above[::-1])
     return len(body)
 
 

@@ -65,6 +65,10 @@ def _by_content(label: Label, sample: list[str], context: Context) -> Label:
     def mostly(found: Sequence[object]) -> bool:
         return sum(map(bool, found)) > len(sample) / 2
 
+    if not label.role and not label.name and not label.tags and not any(map(is_number, sample)):
+        for role, knows in (("point", context.knows_point), ("section", context.knows_section)):
+            if mostly([knows(text) for text in sample]):
+                return replace(label, role=role, rank=5)
     if label.role == "point":
         only_counts = label.rank == 4 and all(map(is_number, sample))
         is_known = any(map(context.knows_point, sample))

@@ -18,7 +18,7 @@ from fillwatch.ingest.reading.grid import Grid
 from fillwatch.ingest.reading.limits import check_shape
 
 _SEPARATORS = "\t;|,，；"  # a comma is the likeliest to mean something else
-_BLOCK_LETTERS = 2_000_000
+_BLOCK_LETTERS = 500_000
 _BLOCK_ROWS = 50_000
 _SAMPLE_LINES = 60
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -169,13 +169,14 @@ def _block(fields: Cells, offsets: Ints, rows: Ints, total_lines: int) -> _Block
 
 
 def _joined(blocks: list[_Block], separator: str) -> Grid:
-    def piece(block: _Block, index: int) -> Cells:
-        columns, rows, _ = block
-        return columns[index] if index < len(columns) else repeated("", len(rows))
+    def next_column() -> Cells:  # taken out of its blocks, so that nothing is held twice
+        return pa.concat_arrays(
+            [columns.pop(0) if columns else repeated("", len(rows)) for columns, rows, _ in blocks]
+        )
 
     width = max(len(columns) for columns, _, _ in blocks)
     return Grid(
-        [pa.concat_arrays([piece(block, index) for block in blocks]) for index in range(width)],
+        [next_column() for _ in range(width)],
         np.concatenate([rows for _, rows, _ in blocks]),
         separator=separator,
         fields=np.concatenate([counts for _, _, counts in blocks]),

@@ -9,14 +9,17 @@ from fillwatch.ingest.reading.cells import Cells, distinct
 
 EVENTS = ("", "rod_extended", "rezeroed", "disturbed")
 _NOT_SO = re.compile(
-    r"\b(no|not|never|without|before|to be|will|needs?|tomorrow|next)\b|[未无待拟需将]|没有|[管杆高]前"
+    r"\b(no|not|never|without|before|to be|will|needs?|tomorrow|next)\b"
+    r"|[未无待拟需将]|没有|[管杆高]前"
 )
 _SIGNS = {
-    "rezeroed": r"re-?zero|\bzeroed|reset to (zero|0)|new zero|归零|清零|置零|重新起算|重设初值",
+    "rezeroed": r"re-?zero|\bzeroed|reset to (zero|0)|new zero|归零|清零|置零|重新起算|重设初值"
+    r"|(plate|marker|stake) (was )?replaced|(new|replacement) (plate|marker)|^replaced$"
+    r"|重新埋设|[重补]埋|更换沉降板",
     "rod_extended": r"(rod|tube|pipe|riser).{0,12}(exten|added|lengthened|cut|shortened)"
     r"|exten.{0,12}(rod|tube|pipe|riser)|^exten(ded|sion)\b|接管|接杆|接长|接高|加管|加杆|截管",
-    "disturbed": r"\b(disturbed|damaged|destroyed|bent|hit|struck|knocked|crooked|replaced|relocated)\b"
-    r"|破坏|损坏|碰|撞|扰动|歪|重新埋设|重埋|更换",
+    "disturbed": r"\b(disturbed|damaged|destroyed|bent|hit|struck|knocked|crooked|relocated)\b"
+    r"|破坏|损坏|碰|撞|扰动|歪",
 }
 
 

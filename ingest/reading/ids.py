@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fillwatch.analysis.arrays import Ints
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.names import id_key
 from fillwatch.ingest.parsed import AmbiguousFileError
@@ -90,16 +91,31 @@ def written_points(table: Table, name: str, owner: Owner, context: Context) -> W
         points = _everywhere(owner.point, table)
     else:
         return None
-    if not any(text.lower() in POSITIONS for text in points[0]):
+    sections = written_sections(table, owner)
+    local = {text for text in points[0] if text.lower() in POSITIONS}
+    if len(sections[0]) > 1:
+        pairs = np.unique(points[1].astype(np.int64) * len(sections[0]) + sections[1])
+        named = pairs[np.array([bool(text) for text in sections[0]])[pairs % len(sections[0])]]
+        local |= _in_several(points[0], sections[0], named)
+    if not local:
         return points
     return _paired(
-        points, written_sections(table, owner), lambda at, section: _placed(at, section, context)
+        points, sections, lambda at, section: _placed(at, section, context) if at in local else at
     )
+
+
+def _in_several(points: list[str], sections: list[str], pairs: Ints) -> set[str]:
+    """The ids, such as 1, 2 and 3, that several sections use."""
+    seen: dict[str, set[str]] = {}
+    for pair in pairs.tolist():
+        point, section = divmod(pair, len(sections))
+        seen.setdefault(points[point], set()).add(id_key(sections[section]))
+    return {point for point, own in seen.items() if point and len(own) > 1}
 
 
 def _placed(position: str, section: str, context: Context) -> str:
     """A position, such as left, is an id only together with its section."""
-    if position.lower() not in POSITIONS or not section or context.knows_point(position):
+    if not section or context.knows_point(position):
         return position
     spellings = [f"{section}{joint}{position}" for joint in ("-", "", "_")]
     return next(filter(context.knows_point, spellings), spellings[0])
@@ -126,7 +142,10 @@ def points_by_section(table: Table, owner: Owner, kind: str, context: Context) -
     if context.options.elapsed_days_allowed:
         return _everywhere(table.body.sheet or file_stem(context) or "plate", table)
     raise AmbiguousFileError(
-        Phrase("nothing says which point was read. Add --point ID, or a column headed point."),
+        Phrase(
+            "nothing says which point was read. Add --point ID, or name its column with "
+            "--column HEADER=point."
+        ),
         "point",
     )
 
@@ -152,7 +171,8 @@ def sections_of_fill(
         )
     raise AmbiguousFileError(
         Phrase(
-            "nothing says which section the fill is in. Add --section ID, or a column headed section."
+            "nothing says which section the fill is in. Add --section ID, or name its column "
+            "with --column HEADER=section."
         ),
         "section",
     )

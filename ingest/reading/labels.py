@@ -23,6 +23,8 @@ _TOKEN = re.compile(
     r"|(?:[A-Za-z\d][A-Za-z+#.-]*)?\d[A-Za-z\d+#.-]*"
     r"|[A-Z]?[a-z]+(?:Pa)?|MPa|[A-Z]+(?![a-z])|[^\W_]"
 )
+_SCALED_UNIT = re.compile(r"[(\[][^)\]]*\d[^)\]]*(m|Pa)[)\]]")  # "(1/10 mm)" is no id
+_NOT_DAYS = re.compile(r"[(\[/_ ](h|s|months?|years?|月|年)[)\]]? *$", re.IGNORECASE)
 _SYMBOLS = frozenset("shtu")  # as in "沉降量 S"
 _PHRASES = {
     re.compile(pattern, re.IGNORECASE): word
@@ -63,7 +65,9 @@ def understand(text: str) -> Label:
     if tags & {"other", "result"}:
         return replace(label, role="ignore")
     if unknown:
-        return _with_name(label, name)
+        return label if _SCALED_UNIT.search(plain) else _with_name(label, name)
+    if _NOT_DAYS.search(plain) and tags & {"time", "day"}:
+        return label
     role, rank = _key_role(tags, label.unit) or _measure_role(tags, label.unit) or ("", 1)
     return replace(label, role=role, rank=rank)
 
@@ -71,6 +75,11 @@ def understand(text: str) -> Label:
 def loose_tags(text: str) -> frozenset[str]:
     """What the known words of any text tell, as in a title."""
     return _read_words(unicodedata.normalize("NFKC", text[:200]), [])[0]
+
+
+def unknown_words(text: str) -> str:
+    """The stretch of a text from its first unknown word to its last."""
+    return _read_words(_without_hints(text[:200])[0], [])[2]
 
 
 def _without_hints(text: str) -> tuple[str, list[str]]:

@@ -13,6 +13,7 @@ from fillwatch.ingest.reading.blocks import Block
 from fillwatch.ingest.reading.cells import Cells, cells_of, distinct, matching, repeated
 from fillwatch.ingest.reading.columns import choose_keys, implied_label, settle_labels
 from fillwatch.ingest.reading.context import Context, NoTableError, listed
+from fillwatch.ingest.reading.dates import looks_like_date
 from fillwatch.ingest.reading.grid import Grid, column_letters
 from fillwatch.ingest.reading.header import Header, apply_choices, is_number
 from fillwatch.ingest.reading.ids import ids_in_column
@@ -94,7 +95,7 @@ def _with_time(table: Table, columns: Sequence[Column]) -> Table:
         keys["time"] = Column(Label("", "time"), pc.binary_join_element_wise(*parts, "-"))
     elif not {"time", "day"} & keys.keys() and "started" in keys:
         keys["time"] = keys.pop("started")
-    elif not {"time", "day"} & keys.keys() and table.title.time:
+    elif not {"time", "day"} & keys.keys() and table.title.time and not _holds_dates(columns):
         keys["time"] = Column(Label("", "time"), repeated(table.title.time, len(table.body)))
         return replace(table, keys=keys, has_gaps=True)
     if not {"time", "day"} & keys.keys():
@@ -107,6 +108,12 @@ def _with_time(table: Table, columns: Sequence[Column]) -> Table:
             "columns",
         )
     return replace(table, keys=keys)
+
+
+def _holds_dates(columns: Sequence[Column]) -> bool:
+    """Then a title's date is that of the report, not of its rows."""
+    unknown = (column for column in columns if not column.label.role)
+    return any(looks_like_date(text) for column in unknown for text in column.cells[:5].to_pylist())
 
 
 def _without_split_numbers(block: Block, labels: Sequence[Label], context: Context) -> Grid:

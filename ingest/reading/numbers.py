@@ -23,6 +23,7 @@ _MAY_BE_THOUSANDS = r"^[-+]?[1-9]\d{0,2}[%s]\d{3}(\D*)$"
 _CLEAR_DECIMAL = (
     r"^[-+]?(([\d.,]*[%(other)s]\d{3}|0|\d{4,})[%(mark)s]\d+|\d+[%(mark)s](\d\d?|\d{4,}))(\D*)$"
 )
+_LARGEST = 1e12
 _NO_READING = (9999, 99999, 999999, 9999.9, 9999.99)  # what loggers write instead
 
 
@@ -54,7 +55,7 @@ def parse_numbers(
         value[odd] = np.array([number for number, _ in read])[codes]
         unit[odd] = np.array([UNITS.index(name) for _, name in read], dtype=np.int8)[codes]
         has_text[odd] = ~np.array([bool(_NOT_READ.fullmatch(text)) for text in texts])[codes]
-    value[~np.isfinite(value) | np.isin(np.abs(value), _NO_READING)] = np.nan
+    value[~(np.abs(value) < _LARGEST) | np.isin(np.abs(value), _NO_READING)] = np.nan
     return Numbers(value, has_text & np.isnan(value), unit)
 
 

@@ -7,12 +7,12 @@ from pathlib import PureWindowsPath
 
 from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
-from fillwatch.ingest.names import chainage_m, id_key
+from fillwatch.ingest.names import id_key
 from fillwatch.ingest.reading.context import Context, listed
 from fillwatch.ingest.reading.labels import understand
 from fillwatch.ingest.reading.roles import READING_ROLES
 from fillwatch.ingest.reading.table import Table
-from fillwatch.ingest.reading.titles import is_lone_id
+from fillwatch.ingest.reading.titles import is_chainage, is_lone_id
 from fillwatch.ingest.reading.vocabulary import POSITIONS
 
 _WORD = re.compile(r"[A-Za-z\d][A-Za-z\d+#.-]*")
@@ -95,11 +95,10 @@ def _stated_section(table: Table, context: Context) -> str:
         return ""
     sheet = table.body.sheet
     places = [[sheet], table.title.texts, [file_stem(context)]]
-    is_chainage = is_lone_id(sheet) and chainage_m(sheet) is not None and sheet[-1].isdigit()
     return (
         table.title.section
         or _known_in(places, context.site.sections)
-        or (sheet if is_chainage else "")
+        or (sheet if is_chainage(sheet) else "")
     )
 
 

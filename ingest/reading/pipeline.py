@@ -19,7 +19,8 @@ from fillwatch.ingest.reading.dating import date_tables
 from fillwatch.ingest.reading.events import EVENTS
 from fillwatch.ingest.reading.grid import Grid
 from fillwatch.ingest.reading.owners import find_owners
-from fillwatch.ingest.reading.records import BASES, KINDS, Piece, Records, TableReader
+from fillwatch.ingest.reading.pieces import BASES, KINDS, Piece, Records, Scope
+from fillwatch.ingest.reading.records import read_table
 from fillwatch.ingest.reading.sheets import find_tables
 from fillwatch.ingest.reading.signs import make_down_positive
 from fillwatch.ingest.reading.table import Table
@@ -77,7 +78,7 @@ def _read(content: bytes, context: Context, progress: Callable[[float], None]) -
     for number, (dated, owner) in enumerate(zip(tables, owners, strict=True)):
         progress(0.7 + 0.2 * number / len(tables))
         context.sheet = dated.table.body.sheet
-        TableReader(dated, number, owner, records, context).read()
+        read_table(Scope(dated, number, records, context), owner)
     context.sheet = ""
     readings, fill = _joined(records.readings, _READINGS), _joined(records.fill, _FILL)
     down_negative = make_down_positive(readings, records.points.names, context)
@@ -138,7 +139,8 @@ def _closing_notes(records: Records, count: int, code_page: str, context: Contex
     if code_page not in ("", "gb18030") and not all(name.isascii() for name in names):
         context.note(
             Phrase(
-                "The text encoding was taken to be {encoding}. If ids look wrong, save the file as UTF-8.",
+                "The text encoding was taken to be {encoding}. If ids look wrong, save the file "
+                "as UTF-8.",
                 encoding=code_page,
             )
         )
@@ -155,12 +157,12 @@ def _joined(pieces: Sequence[Piece], types: Mapping[str, type]) -> Piece:
     return {key: column[order] for key, column in joined.items()}
 
 
-def _categories(codes: NDArray[Any], names: Sequence[str]) -> "pd.Categorical[str]":
+def _categories(codes: NDArray[Any], names: Sequence[str]) -> Any:
     return pd.Categorical.from_codes(codes, dtype=_category_type(tuple(names)), validate=False)
 
 
 @lru_cache(maxsize=32)  # making one takes longer than reading a small file's numbers
-def _category_type(names: tuple[str, ...]) -> pd.CategoricalDtype:
+def _category_type(names: tuple[str, ...]) -> Any:
     return pd.CategoricalDtype(list(names))
 
 

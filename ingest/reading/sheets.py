@@ -77,7 +77,7 @@ def _tables_in(grid: Grid, context: Context) -> list[Table]:
     tables, failures = [], []
     for block in find_blocks(grid, header, context):
         try:
-            tables.append(table_of(_dated_by_sheet(block), context))
+            tables.append(table_of(_with_sheet_name(block), context))
         except NoTableError as error:
             failures.append((block, error))
     if not tables:
@@ -91,11 +91,19 @@ def _tables_in(grid: Grid, context: Context) -> list[Table]:
     return tables
 
 
-def _dated_by_sheet(block: Block) -> Block:
-    """A daily report may give its date only as the name of its sheet."""
-    if block.title.time or not looks_like_date(block.body.sheet):
+def _with_sheet_name(block: Block) -> Block:
+    """A sheet's name may be all that gives the date of a daily report, or the unit."""
+    sheet, title = block.body.sheet, block.title
+    if not sheet:
         return block
-    return replace(block, title=replace(block.title, time=block.body.sheet))
+    named = read_title([[sheet]])
+    title = replace(
+        title,
+        time=title.time or (sheet if looks_like_date(sheet) else ""),
+        unit=title.unit or named.unit,
+        fill_unit=title.fill_unit or named.fill_unit,
+    )
+    return replace(block, title=title)
 
 
 def _no_table() -> NoTableError:

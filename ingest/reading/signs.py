@@ -9,7 +9,7 @@ from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.names import id_key
 from fillwatch.ingest.parsed import AmbiguousFileError
 from fillwatch.ingest.reading.context import Context, listed
-from fillwatch.ingest.reading.records import BASES, DOWN_NEGATIVE, DOWN_POSITIVE, UNSTATED, Piece
+from fillwatch.ingest.reading.pieces import BASES, DOWN_NEGATIVE, DOWN_POSITIVE, UNSTATED, Piece
 
 _SCATTER_MM = 3.0
 _CLEAR_MM = 5.0
@@ -83,7 +83,7 @@ def _without_rod_steps(values: Floats) -> Floats:
     is_rod = np.abs(steps) > _ROD_STEP_MM
     if not is_rod.any() or is_rod.mean() >= 0.5:
         return values
-    return values[0] + np.concatenate([[0.0], np.cumsum(np.where(is_rod, 0, steps))])
+    return np.cumsum(np.concatenate([values[:1], np.where(is_rod, 0, steps)]))
 
 
 def _sinks(course: Floats) -> bool:

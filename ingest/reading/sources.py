@@ -115,7 +115,7 @@ def cross_checked(
 
     def in_mm(measure: Measure) -> Floats:
         unit = measure.column.label.unit or (context.options.unit if measure is total else "")
-        return measure.numbers.value[order].clip(-1e12, 1e12) * MM_PER.get(unit or "", np.nan)
+        return np.multiply(measure.numbers.value[order], MM_PER.get(unit or "", np.nan))
 
     steps = np.abs(np.diff(in_mm(total)))
     for role in ("plate_level", "level", "rod_top", "settlement_increment"):

@@ -101,11 +101,11 @@ def resolve_times(
     if any(
         found and (found.seconds is not None or found.afternoon is not None) for found in spellings
     ):
-        seconds = _in_half_day(seconds, by_date([_or_nan(s and s.afternoon) for s in spellings]))
-        seconds = np.where(
-            is_written, seconds, by_date([_or_nan(s and s.seconds) for s in spellings])
-        )
-        offset[by_date([bool(found and found.is_utc) for found in spellings]) > 0] = 0
+        dated = [found or Spelling({}) for found in spellings]
+        seconds = _in_half_day(seconds, by_date([_or_nan(found.afternoon) for found in dated]))
+        own = by_date([_or_nan(found.seconds) for found in dated])
+        seconds = np.where(is_written, seconds, own)
+        offset[by_date([found.is_utc for found in dated]) > 0] = 0
     has_clock = ~np.isnan(seconds)
     is_serial = any(re.fullmatch(r"\d{5}[.,]\d+", text) for text in cells.dates[:50])
     if (from_sheet or is_serial) and has_clock[valid].sum() > valid.sum() / 2:
@@ -113,8 +113,11 @@ def resolve_times(
         seconds, has_clock = np.nan_to_num(seconds), np.ones_like(has_clock)
     if offset_seconds is not None:
         offset[np.isnan(offset) & has_clock] = offset_seconds
-    local = np.where(valid, day, 0).astype(np.int64) * MICROSECONDS_A_DAY
-    local += np.rint(np.where(has_clock, seconds, 43200) * 1e6).astype(np.int64)
+    day[~valid], seconds[~has_clock] = 0, 43200
+    day *= 86400
+    day += seconds
+    day *= 1e6
+    local = np.rint(day, out=day).astype(np.int64)
     return Times(_to_utc(local, offset, zone), valid, has_clock)
 
 
@@ -158,4 +161,4 @@ def _to_utc(local: Ints, offset_seconds: Floats, zone: ZoneInfo) -> Ints:
         zone, ambiguous=np.ones(len(moments), dtype=bool), nonexistent=timedelta(hours=1)
     )
     instants = placed.tz_convert(None).to_numpy().view(np.int64)
-    return np.where(is_zoned, local, local + (instants - moments)[codes])
+    return np.add(local, (instants - moments)[codes], out=local, where=~is_zoned)

@@ -3,12 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 from fillwatch.ingest.names import chainage_m
 from fillwatch.ingest.reading.dates import looks_like_date, looks_like_serial
-from fillwatch.ingest.reading.labels import looks_like_id, understand
+from fillwatch.ingest.reading.labels import looks_like_id, loose_tags, understand, unknown_words
 from fillwatch.ingest.reading.units import unit_named
 from fillwatch.ingest.reading.vocabulary import stated_down_negative
 
@@ -16,8 +16,8 @@ _COLON = re.compile(r"(?<!\d):|:(?!\d\d)")
 _GAP = re.compile(r"\s{2,}|[,;、\n()]")
 _LONE_ID = re.compile(r"[A-Za-z][A-Za-z_-]{0,7} ?\d[\w+.#-]*", re.ASCII)
 _NOT_AN_ID = re.compile(
-    r"(sheet|tab(le|elle)?|blad|feuil|hoja|page|part|form|rev|week|day|data|round|survey|jan|feb|mar(ch)?"
-    r"|apr|may|jun|jul|aug|sep|oct|nov|dec)[\W_]*\d",
+    r"(sheet|tab(le|elle)?|blad|feuil|hoja|page|part|form|rev|week|day|data|round|survey"
+    r"|jan|feb|mar(ch)?|apr|may|jun|jul|aug|sep|oct|nov|dec)[\W_]*\d",
     re.IGNORECASE,
 )
 _NAMED_POINT = re.compile(
@@ -32,6 +32,7 @@ class Title:
     section: str = ""
     time: str = ""
     unit: str = ""
+    fill_unit: str = ""  # from a title that speaks of the fill alone
     lone_id: str = ""  # an id with nothing to say what it names
     down_negative: bool | None = None
     texts: tuple[str, ...] = ()
@@ -39,18 +40,20 @@ class Title:
     def after(self, earlier: "Title") -> "Title":
         """A later page of a sheet keeps what it doesn't say anew."""
         if self.point or self.lone_id or self.section:
-            earlier = Title(
-                "", earlier.section, earlier.time, earlier.unit, "", earlier.down_negative
-            )
-        given = {part.name: getattr(self, part.name) for part in fields(self)}
-        kept = {name: getattr(earlier, name) for name, new in given.items() if new in ("", None)}
-        return Title(**given | kept | {"texts": self.texts + earlier.texts})
+            earlier = replace(earlier, point="", lone_id="", texts=())
+        given = {name: new for name, new in vars(self).items() if new not in ("", None, ())}
+        return replace(earlier, **given)
 
 
 def is_lone_id(text: str) -> bool:
     return bool(
         _LONE_ID.fullmatch(text) and not _NOT_AN_ID.match(text) and not looks_like_date(text)
     )
+
+
+def is_chainage(text: str) -> bool:
+    """K14+175, and not K14+175-C."""
+    return is_lone_id(text) and chainage_m(text) is not None and text[-1].isdigit()
 
 
 def has_colon(text: str) -> bool:
@@ -82,12 +85,23 @@ def _facts(line: list[str]) -> Iterator[tuple[str, str]]:
         yield from _fact(label.strip("# "), value.strip())
     for text in line:
         yield from (("lone_id", name) for name in _NAMED_POINT.findall(text))
-        units = [unit_named(inner) for inner in re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)]
-        if understand(text).role not in ("initial_level", "ignore", "level", "plate_level"):
-            yield from (("unit", unit) for unit in units if unit and unit != "d")
-    if len(line) == 1 and is_lone_id(line[0]):
-        is_chainage = chainage_m(line[0]) is not None and line[0][-1].isdigit()
-        yield "section" if is_chainage else "lone_id", line[0]
+    if len(line) == 1 and not has_colon(line[0]):
+        yield from _heading_facts(line[0])
+
+
+def _heading_facts(text: str) -> Iterator[tuple[str, str]]:
+    """From a heading such as "Settlement of P1 (mm)"."""
+    tags = loose_tags(text)
+    name = text if is_lone_id(text) else unknown_words(text)
+    if is_lone_id(name):
+        yield "section" if is_chainage(name) else "lone_id", name
+    is_of_readings = tags & {"settlement", "lateral", "movement", "pore", "value", "unit", "total"}
+    for inner in re.findall(r"[(\[]([^()\[\]]*)[)\]]", text):
+        if (unit := unit_named(inner)) and not re.search(r"[)\]]\W*\d", text):
+            if "fill" in tags and tags & {"height", "thickness", "lift"}:
+                yield "fill_unit", unit
+            elif (is_of_readings and "level" not in tags) or not tags:
+                yield "unit", unit
 
 
 def _pairs_within(text: str) -> Iterator[tuple[str, str]]:

@@ -51,13 +51,14 @@ _WORDS = {
     "daily weekly monthly interval offset easting northing temperature temp battery batt battv "
     "volts rain rainfall baro barometric air record row index serial depth installed installation "
     "exported printed weather surveyor observer checked load "
-    "速率 速度 上次 上期 前次 设计 允许 限值 预警 报警 控制 预测 推算 拟合 计算 计划 最终 工后 剩余 "
+    "速率 速度 上次 上期 前次 设计 允许 限值 预警 报警 控制 预测 推算 拟合 计算 计划 最终 "
+    "工后 剩余 "
     "最大 最小 平均 差异 间隔 温度 气温 电压 频率 降雨 序号 期数 次数 深度 埋设 天气 人 复核 荷载 "
     "本月 本周 水位 坐标",
     "result": "verdict severity rule 结论 判定",
     "": "of the at in on and survey surveyed observation observed measured measurement monitoring "
-    "actual current local avg smp amount compacted utc gmt yyyy yy dd hh ss "
-    "观测 觀測 监测 测量 实测 测 量 值 的 路基 地基 当前 现 北京 记录 施工",
+    "log table actual current local avg smp amount compacted utc gmt yyyy yy dd hh ss "
+    "观测 觀測 监测 测量 实测 测 量 值 的 路基 地基 当前 现 北京 记录 施工 表 成果",
 }
 TAG_OF = {word: tag for tag, words in _WORDS.items() for word in words.split()}
 _POSITIONS = (
