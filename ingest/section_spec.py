@@ -82,7 +82,7 @@ class SectionSpec(CrossSectionSpec):
     cu0_kpa: float | None = Field(None, gt=0, le=1000)
     pc0_kpa: float | None = Field(None, ge=1, le=10000)
     sigma_v0_kpa: float = Field(0.0, ge=0)
-    stress_factor: float = Field(0.5, ge=0, le=1)
+    stress_factor: float = Field(0.4, ge=0, le=1)
     bearing_factor: float = Field(5.14, gt=0, le=10)
     safety_factor: float = Field(1.2, ge=1, le=10)
 

@@ -14,7 +14,8 @@ from fillwatch.db.sites import SectionRow
 from fillwatch.ingest.names import id_key
 from fillwatch.ingest.site_spec import stored_site
 from fillwatch.service.assessment import status
-from fillwatch.service.assessment.assess import Assessment, assess_stored
+from fillwatch.service.assessment.assess import Assessment
+from fillwatch.service.assessment.stored import assess_stored
 from fillwatch.service.assessment.verdict import BY_URGENCY, Decision
 from fillwatch.service.days import now, parse_moment
 from fillwatch.service.health import health_of

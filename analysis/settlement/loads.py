@@ -96,6 +96,8 @@ class LoadHistory:
     def settling_ramps(self, swelling_ratio: float = 0.1) -> Ramps:
         """Metres of fill as the ground feels them: below the greatest height so far, unloading
         and reloading count for only `swelling_ratio` of their thickness."""
+        if ((thickness_m := self.thickness_m) > 0).all():
+            return Ramps(self.start_day, self.end_day, thickness_m)
         ramps = []
         before_m = peak_m = 0.0
         for start, end, after_m in zip(self.start_day, self.end_day, self.height_m, strict=True):

@@ -1,10 +1,7 @@
-"""Fit α, β, m and Sc to one plate.
-
-For a fixed β the model is linear, S = instant·P + delayed·(P − pending), so only β is searched
-and no starting guess is needed. Both amplitudes are kept non-negative, which is m ≥ α.
-"""
+"""Fit α, β, m and Sc of the settlement-rate method to one plate."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -12,14 +9,14 @@ import numpy as np
 from fillwatch.analysis.arrays import Floats
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.settlement.loads import Ramps
+from fillwatch.analysis.settlement.rate_intervals import Region, plausible_region
 from fillwatch.analysis.settlement.rate_model import PendingLoad
-from fillwatch.analysis.settlement.scatter import allowance_90
+from fillwatch.analysis.settlement.rate_profile import BETA_BOUNDS_PER_DAY, COARSE_LOG_BETA, Profile
 
-BETA_BOUNDS_PER_DAY = (1e-4, 1.0)
 READINGS_TO_FIT = 5
 READINGS_TO_TRUST = 8
 USUAL_M = (1.0, 1.7)
-_COARSE_LOG_BETA = np.linspace(*np.log(BETA_BOUNDS_PER_DAY), 28)
+_SCATTER_ABOUT_ZERO_MM = 5.0
 
 Interval = tuple[float, float]
 
@@ -34,20 +31,22 @@ class RateFit:
     sc_mm: float
     given: Literal["alpha", "sc"]
     missed_mm: float  # settlement before the plate was zeroed
-    beta_interval: Interval
-    m_interval: Interval
-    sc_interval_mm: Interval
-    final_interval_mm: Interval
     rmse_mm: float
     readings: int
     why_unusable: Phrase | None
     notes: tuple[Phrase, ...]
     ramps: Ramps
+    profile: Profile
 
     @property
     def final_mm(self) -> float:
         """S∞ under the load placed so far, counted from the start of filling."""
         return self.m * self.sc_mm
+
+    @property
+    def shows_an_end(self) -> bool:
+        """False while β is on its lower bound, where Sc and S∞ grow without limit."""
+        return self.beta_per_day > BETA_BOUNDS_PER_DAY[0] * 1.01
 
     def reading_at(self, days: Floats) -> Floats:
         """What the plate reads: S(t), less what it missed."""
@@ -67,166 +66,87 @@ class RateFit:
         pending = PendingLoad(loading, days)(np.array([self.beta_per_day]))[0, 0]
         return float(self.alpha * self.sc_mm * pending / ramps.size.sum())
 
+    @cached_property
+    def _region(self) -> Region:
+        return plausible_region(self.profile)
 
-def best_amplitudes(
-    pp: Floats, pr: Floats, rr: Floats, py: Floats, ry: Floats
-) -> tuple[Floats, Floats]:
-    """Non-negative least squares on two columns p and r, from their inner products with y."""
-    tiny = 1e-30
-    determinant = pp * rr - pr * pr
-    is_regular = determinant > 1e-11 * pp * rr
-    determinant = np.where(is_regular, determinant, 1.0)
-    first, second = (py * rr - ry * pr) / determinant, (ry * pp - py * pr) / determinant
-    both = is_regular & (first >= 0) & (second >= 0)
-    first_alone = np.maximum(py, 0) / np.maximum(pp, tiny)
-    second_alone = np.maximum(ry, 0) / np.maximum(rr, tiny)
-    first_is_better = first_alone * py > second_alone * ry
-    return (
-        np.where(both, first, first_alone * first_is_better),
-        np.where(both, second, second_alone * ~first_is_better),
-    )
+    @property
+    def _plausible_finals_mm(self) -> Floats:
+        return (self._region.instant + self._region.delayed) * float(self.ramps.size.sum())
 
+    @property
+    def _plausible_scs_mm(self) -> Floats:
+        if self.given == "sc":
+            return np.array([self.sc_mm])
+        return self._region.delayed * float(self.ramps.size.sum()) / self.alpha
 
-class _Profile:
-    """The best linear fit at each β."""
+    @property
+    def beta_interval(self) -> Interval:
+        return _span(self._region.beta_per_day, self.beta_per_day)
 
-    def __init__(self, ramps: Ramps, day: Floats, settlement_mm: Floats) -> None:
-        self.pending = PendingLoad(ramps, day)
-        self.load = ramps.total_at(day)
-        self.settlement_mm = settlement_mm
-        # A plate read before filling has a known zero. For any other, the zero is fitted too.
-        before = day <= ramps.start_day[0]
-        self.zero_mm = float(settlement_mm[before].mean()) if before.any() else None
-        self.saw_loading = self.zero_mm is not None or np.ptp(self.load) > 1e-9
+    @property
+    def m_interval(self) -> Interval:
+        return _span(self._plausible_finals_mm / self._plausible_scs_mm, self.m)
 
-    def solve(self, log_beta: Floats) -> tuple[Floats, Floats, Floats]:
-        """Instant amplitudes, delayed amplitudes, and one row of residuals for each β."""
-        p, r, y = self.load, self.load - self.pending(np.exp(log_beta)), self.settlement_mm
-        if self.zero_mm is None:
-            p = (p - p.mean()) * self.saw_loading
-            r, y = r - r.mean(axis=1, keepdims=True), y - y.mean()
-        else:
-            y = y - self.zero_mm
-        instant, delayed = best_amplitudes(
-            np.asarray(p @ p), r @ p, np.einsum("ij,ij->i", r, r), np.asarray(p @ y), r @ y
-        )
-        return instant, delayed, y - instant[:, None] * p - delayed[:, None] * r
+    @property
+    def sc_interval_mm(self) -> Interval:
+        return _span(self._plausible_scs_mm, self.sc_mm)
 
-    def squares(self, log_beta: Floats) -> Floats:
-        residuals = self.solve(log_beta)[2]
-        squares: Floats = np.einsum("ij,ij->i", residuals, residuals)
-        return squares
+    @property
+    def final_interval_mm(self) -> Interval:
+        return _span(self._plausible_finals_mm, self.final_mm)
 
 
-def _refine(profile: _Profile, coarse_squares: Floats) -> float:
-    """ln β at the minimum: each round lays a finer grid around the last one's best."""
-    grid, squares = _COARSE_LOG_BETA, coarse_squares
-    centre, reach = grid[np.argmin(squares)], grid[1] - grid[0]
-    for _ in range(3):
-        grid = np.linspace(max(centre - reach, _COARSE_LOG_BETA[0]), min(centre + reach, 0.0), 9)
-        squares = profile.squares(grid)
-        best, reach = int(np.argmin(squares)), grid[1] - grid[0]
-        centre = grid[best]
-        if 0 < best < len(grid) - 1:
-            left, middle, right = squares[best - 1 : best + 2]
-            if left + right > 2 * middle:
-                centre += reach * (left - right) / (2 * (left - 2 * middle + right))
-                reach /= 2
-    return float(centre)
-
-
-def _plausible_range(log_beta: Floats, excess: Floats, allowance: float) -> Floats:
-    """The lowest and highest ln β whose sum of squares is within `allowance` of the least."""
-    distance = np.sqrt(np.maximum(excess, 0))  # straight in ln β, where the sum is a parabola
-    inside = np.flatnonzero(excess <= allowance)
-    ends = []
-    for last_in, first_out in ((inside[0], inside[0] - 1), (inside[-1], inside[-1] + 1)):
-        pair = [last_in, first_out] if 0 <= first_out < len(log_beta) else [last_in]
-        ends.append(np.interp(np.sqrt(allowance), distance[pair], log_beta[pair]))
-    return np.array(ends)
-
-
-def _amplitude_extremes(
-    profile: _Profile, log_beta: Floats, spare_squares: Floats
-) -> tuple[Floats, Floats]:
-    """Instant and delayed amplitudes around the edge of the plausible region."""
-    instant, delayed, _ = profile.solve(log_beta)
-    p, r = profile.load, profile.load - profile.pending(np.exp(log_beta))
-    if profile.zero_mm is None:
-        p, r = p - p.mean(), r - r.mean(axis=1, keepdims=True)
-    pp = max(p @ p, 1e-12)
-    slope = r @ p / pp * profile.saw_loading
-    unexplained = np.maximum(np.square(r - slope[:, None] * p).sum(axis=1), 1e-12)
-    angle = np.linspace(0, 2 * np.pi, 24, endpoint=False)[:, None]
-    delayed_step = np.sqrt(spare_squares / unexplained) * np.cos(angle)
-    instant_step = np.sqrt(spare_squares / pp) * np.sin(angle) - slope * delayed_step
-    return (
-        np.maximum(instant + instant_step * profile.saw_loading, 0),
-        np.maximum(delayed + delayed_step, 1e-9),
-    )
+def _span(values: Floats, best: float) -> Interval:
+    return min(float(values.min()), best), max(float(values.max()), best)
 
 
 def fit_settlement_rate(
     ramps: Ramps, day: Floats, settlement_mm: Floats, alpha: float, sc_mm: float | None = None
 ) -> RateFit | Phrase:
     """The fit, or why there is none. With `sc_mm` (under the load so far), α is fitted instead."""
-    if len(ramps.size) == 0 or ramps.size.sum() <= 0:
+    total_load = float(ramps.size.sum())
+    if total_load <= 0:
         return Phrase("No fill has been logged yet.")
-    loaded = int((day > ramps.start_day[0]).sum())
+    before = int(np.searchsorted(day, ramps.start_day[0], side="right"))
+    loaded = len(day) - before
     if loaded < READINGS_TO_FIT:
         return Phrase(
             "A fit needs {needed} readings under load; there are {count}.",
             needed=READINGS_TO_FIT,
             count=loaded,
         )
-    profile = _Profile(ramps, day, settlement_mm)
-    coarse_squares = profile.squares(_COARSE_LOG_BETA)
-    log_beta = _refine(profile, coarse_squares)
-    (instant,), (delayed,), (residuals,) = profile.solve(np.array([log_beta]))
-    total_load = float(ramps.size.sum())
-    if delayed * total_load < 1e-6:
+    pending = PendingLoad(ramps, day)
+    profile = Profile(pending, settlement_mm, _known_zero(settlement_mm[:before]))
+    log_beta = profile.best_log_beta(profile.solve(COARSE_LOG_BETA).squares)
+    best = profile.solve(np.array([log_beta]))
+    instant_mm, delayed_mm = (float(part[0]) * total_load for part in (best.instant, best.delayed))
+    if delayed_mm < 1e-6:
         return Phrase("The readings show no consolidation with time.")
-
-    least = residuals @ residuals
-    step_squares = np.square(np.diff(residuals)).sum()
-    allowance = float(allowance_90(np.asarray(least), step_squares, np.asarray(float(len(day)))))
-    place = int(np.searchsorted(_COARSE_LOG_BETA, log_beta))
-    ends = _plausible_range(
-        np.insert(_COARSE_LOG_BETA, place, log_beta),
-        np.insert(coarse_squares - least, place, 0.0),
-        allowance,
-    )
-    shares = np.array([-1, -0.7, 0, 0.7, 1])
-    across = log_beta + np.abs(shares) * (ends[(shares > 0).astype(int)] - log_beta)
-    instants, delayeds = _amplitude_extremes(profile, across, allowance * (1 - shares**2))
-
-    finals = (instants + delayeds) * total_load
-    scs = delayeds * total_load / alpha if sc_mm is None else np.full(1, sc_mm)
-    fitted_sc_mm = delayed * total_load / alpha if sc_mm is None else sc_mm
-    m = float((instant + delayed) * total_load / fitted_sc_mm)
-    beta = float(np.exp(log_beta))
-    modelled = (instant + delayed) * profile.load - delayed * profile.pending(np.array([beta]))[0]
+    fitted_sc_mm = delayed_mm / alpha if sc_mm is None else sc_mm
+    m, beta = (instant_mm + delayed_mm) / fitted_sc_mm, float(np.exp(log_beta))
     return RateFit(
-        alpha=float(delayed * total_load / fitted_sc_mm),
+        alpha=alpha if sc_mm is None else delayed_mm / sc_mm,
         beta_per_day=beta,
         m=m,
-        sc_mm=float(fitted_sc_mm),
+        sc_mm=fitted_sc_mm,
         given="alpha" if sc_mm is None else "sc",
-        missed_mm=float(np.mean(modelled + residuals - settlement_mm)),
-        beta_interval=_span(np.exp(ends)),
-        m_interval=_span(finals / scs),
-        sc_interval_mm=_span(scs),
-        final_interval_mm=_span(finals),
-        rmse_mm=float(np.sqrt(least / len(day))),
+        missed_mm=0.0 - profile.zero_of(best, beta),
+        rmse_mm=float(np.sqrt(best.squares[0] / len(day))),
         readings=loaded,
         why_unusable=_why_unusable(loaded, day[-1] - max(day[0], ramps.start_day[0]), beta),
         notes=_notes(m, profile),
         ramps=ramps,
+        profile=profile,
     )
 
 
-def _span(values: Floats) -> Interval:
-    return float(values.min()), float(values.max())
+def _known_zero(before_filling_mm: Floats) -> float | None:
+    """None for a plate that was not read before filling began."""
+    if len(before_filling_mm) == 0:
+        return None
+    mean_mm = sum(before_filling_mm.tolist()) / len(before_filling_mm)
+    return mean_mm if abs(mean_mm) > _SCATTER_ABOUT_ZERO_MM else 0.0
 
 
 def _why_unusable(readings: int, span_days: float, beta_per_day: float) -> Phrase | None:
@@ -247,7 +167,7 @@ def _why_unusable(readings: int, span_days: float, beta_per_day: float) -> Phras
     return None
 
 
-def _notes(m: float, profile: _Profile) -> tuple[Phrase, ...]:
+def _notes(m: float, profile: Profile) -> tuple[Phrase, ...]:
     notes = []
     if not profile.saw_loading:
         notes.append(Phrase("The plate saw no lift, so m is at its least value, α."))

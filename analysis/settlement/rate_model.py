@@ -9,32 +9,42 @@ from fillwatch.analysis.settlement.loads import Ramps
 class PendingLoad:
     """The load not yet consolidated, ∫exp(−β(t − τ)) dP(τ), at fixed days and for any β.
 
-    It is carried from each change of loading rate to the next, so a day costs one exponential
+    It is carried from the end of each lift to the next, so a day costs one exponential
     however many lifts precede it, and none of them can overflow.
     """
 
     def __init__(self, ramps: Ramps, days: Floats) -> None:
-        # Segment 0 is the time before the first lift; ramps and rests alternate after it.
-        knots = np.column_stack((ramps.start_day, ramps.end_day)).ravel()
-        self._rate = np.zeros(len(knots) + 1)
-        self._rate[1::2] = ramps.size / (ramps.end_day - ramps.start_day)
-        self._duration = np.maximum(np.diff(knots), 0)
-        self._segment = np.searchsorted(knots, days, side="right")
-        self._age = np.maximum(days - knots[np.maximum(self._segment - 1, 0)], 0)
-        self._rate_on_day = self._rate[self._segment]
+        start, end = ramps.start_day, ramps.end_day
+        self._duration = (end - start)[:, None]
+        self._rate = ramps.size[:, None] / self._duration
+        self._between_ends = (end[1:] - end[:-1])[:, None]
+        self._ended = np.searchsorted(end, days, side="right")
+        self._since_end = np.maximum(days - end[np.maximum(self._ended - 1, 0)], 0)[:, None]
+        following = np.minimum(self._ended, len(end) - 1)
+        self._in_lift = np.flatnonzero((days > start[following]) & (days < end[following]))
+        lift = following[self._in_lift]
+        self._since_start = (days[self._in_lift] - start[lift])[:, None]
+        self._rate_in_lift = self._rate[lift]
+        self.load: Floats = np.concatenate(([0.0], np.cumsum(ramps.size)))[self._ended]
+        self.load[self._in_lift] += (self._rate_in_lift * self._since_start)[:, 0]
 
     def __call__(self, beta_per_day: Floats) -> Floats:
         """One row for each β."""
-        beta = beta_per_day[None, :]
-        lost = -np.expm1(-self._duration[:, None] * beta)
-        added, kept = lost * self._rate[1:-1, None] / beta, 1 - lost
-        at_knot = np.zeros((len(self._rate), len(beta_per_day)))
-        for number in range(len(self._duration)):
-            at_knot[number + 2] = at_knot[number + 1] * kept[number] + added[number]
-        begun = at_knot[self._segment]
-        steady = self._rate_on_day[:, None] / beta
-        pending: Floats = begun + (begun - steady) * np.expm1(-self._age[:, None] * beta)
+        minus_beta = -beta_per_day
+        at_end = np.zeros((len(self._rate) + 1, len(minus_beta)))
+        at_end[1:] = self._rate * np.expm1(self._duration * minus_beta) / minus_beta
+        carried = at_end[1]
+        for own, kept in zip(at_end[2:], _decay(self._between_ends * minus_beta), strict=True):
+            own += carried * kept
+            carried = own
+        pending: Floats = at_end[self._ended] * _decay(self._since_end * minus_beta)
+        fresh = self._rate_in_lift * np.expm1(self._since_start * minus_beta) / minus_beta
+        pending[self._in_lift] += fresh
         return pending.T
+
+
+def _decay(exponent: Floats) -> Floats:
+    return np.exp(np.maximum(exponent, -200.0))  # underflow is slow, and adds nothing
 
 
 def degree_of_consolidation(

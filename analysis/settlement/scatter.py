@@ -1,29 +1,35 @@
-"""How much a run of correlated residuals really tells."""
+"""Residuals that are correlated in time, taken as a first-order autoregression.
+
+With lag-one correlation ρ, generalised least squares minimises (1 − ρ)²·Σe² + ρ·Σ(Δe)², but for
+its end terms. A model that is slowly wrong, as it is on ground that stiffens, has ρ near 1 and is
+then judged by its rates.
+"""
 
 import numpy as np
 from scipy.special import stdtrit
 
 from fillwatch.analysis.arrays import Floats
 
+PARAMETERS = 4  # β, two amplitudes and the zero
 # No survey is better than this, however well made-up data fits.
-FINEST_SCATTER_MM = 0.05
-_FEWEST_DEGREES_OF_FREEDOM = 2.5
+FINEST_SCATTER_MM = 0.02
+_UNCORRELATED_SCATTER_MM = 0.1
 
 
-def allowance_90(
-    squares: Floats, step_squares: Floats, count: Floats, parameters: int = 4
-) -> Floats:
-    """How far the sum of squares may rise inside a parameter's 90 % interval.
-
-    `squares` is Σe² and `step_squares` is Σ(Δe)² over `count` residuals. Their ratio gives the
-    lag-one correlation ρ, and so the equivalent number of independent readings, n(1 − ρ)/(1 + ρ).
-    """
-    squares = np.maximum(squares, 1e-12)
+def lag_one_correlation(squares: Floats, step_squares: Floats, count: Floats) -> Floats:
+    """ρ from Σe² and Σ(Δe)² over `count` residuals."""
+    rounding = count * _UNCORRELATED_SCATTER_MM**2
+    seen = np.clip(1 - (step_squares / 2 + rounding) / (squares + rounding), -1, 1)
     # Fitting takes the slowest wander out of the residuals, so their ρ comes out too low.
-    seen = np.clip(1 - step_squares / (2 * squares), -1, 1)
-    correlation = np.clip(seen + parameters * (1 + seen) / count, 0, 1)
-    independent = np.maximum(count * (1 - correlation) / (1 + correlation), 2.0)
-    freedom = np.maximum(independent - parameters, _FEWEST_DEGREES_OF_FREEDOM)
-    variance = squares / np.maximum(count - parameters, 1) * count / independent
-    allowance: Floats = stdtrit(freedom, 0.95) ** 2 * np.maximum(variance, FINEST_SCATTER_MM**2)
+    correlation = np.clip(seen + PARAMETERS * (1 + seen) / count, 0, 1)
+    # A ρ that chance alone would give (under two standard errors) counts for less.
+    shrunk: Floats = correlation * np.minimum(correlation**2 * count / 4, 1)
+    return shrunk
+
+
+def allowance_90(least_squares: Floats, count: Floats) -> Floats:
+    """How far the generalised sum of squares may rise inside a parameter's 90 % interval."""
+    freedom = np.maximum(count - PARAMETERS, 1)
+    variance = np.maximum(least_squares / freedom, FINEST_SCATTER_MM**2)
+    allowance: Floats = stdtrit(freedom, 0.95) ** 2 * variance
     return allowance

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -11,15 +12,12 @@ from fillwatch.analysis.arrays import Flags, Floats, Ints
 from fillwatch.analysis.records.series import Series
 from fillwatch.analysis.settlement.consolidation import ONE_TERM_ALPHA, Drainage
 from fillwatch.analysis.settlement.loads import Ramps
-from fillwatch.analysis.settlement.rate_fit import (
-    BETA_BOUNDS_PER_DAY,
-    READINGS_TO_TRUST,
-    best_amplitudes,
-)
+from fillwatch.analysis.settlement.rate_fit import READINGS_TO_TRUST
 from fillwatch.analysis.settlement.rate_model import PendingLoad
-from fillwatch.analysis.settlement.scatter import allowance_90
+from fillwatch.analysis.settlement.rate_profile import BETA_BOUNDS_PER_DAY, best_amplitudes
+from fillwatch.analysis.settlement.scatter import allowance_90, lag_one_correlation
 
-_LOG_BETA = np.linspace(*np.log(BETA_BOUNDS_PER_DAY), 240)
+_LOG_BETA = np.linspace(*np.log(BETA_BOUNDS_PER_DAY), 160)
 _STEP = _LOG_BETA[1] - _LOG_BETA[0]
 _LOG_NODES = np.arange(-10.0, 9.0, 0.3)
 _FINEST_SPACING_DAYS = 0.5  # a logger's readings within half a day say nothing new about β
@@ -92,41 +90,66 @@ def plate_track(ramps: Ramps, plate: Series, speeding_up: Flags, drainage: Drain
     return BetaTrack(day[first:], beta)
 
 
+class _Products(NamedTuple):
+    """Inner products of p, r and y. A column is a leading part of the record; a row is a β."""
+
+    pp: Floats
+    pr: Floats
+    rr: Floats
+    py: Floats
+    ry: Floats
+    yy: Floats
+
+    @classmethod
+    def running(cls, p: Floats, r: Floats, y: Floats, first: int) -> "_Products":
+        return cls(*(_running(a * b, first) for a, b in _pairs(p, r, y)))
+
+    def best_fit(self) -> tuple[Floats, Floats, Floats]:
+        """Both amplitudes, and the sum of squares."""
+        saw_lift = self.pp > 1e-9
+        py = self.py * saw_lift
+        instant, delayed = best_amplitudes(self.pp * saw_lift, self.pr, self.rr, py, self.ry)
+        return instant, delayed, self.yy - instant * py - delayed * self.ry
+
+
+def _running(values: Floats, first: int) -> Floats:
+    return np.cumsum(values, axis=-1)[..., first:]
+
+
+def _pairs(p: Floats, r: Floats, y: Floats) -> list[tuple[Floats, Floats]]:
+    return [(p, p), (p, r), (r, r), (p, y), (r, y), (y, y)]
+
+
 def _low_log_beta(load: Floats, consolidated: Floats, settlement_mm: Floats, first: int) -> Floats:
     """Fit y = zero + instant·p + delayed·r to every leading part of a record, by running sums."""
-    p, r, y = load - load[0], consolidated - consolidated[:, :1], settlement_mm - settlement_mm[0]
-    count = np.arange(first + 1.0, len(y) + 1)
+    columns = [values - values[..., :1] for values in (load, consolidated, settlement_mm)]
+    count = np.arange(first + 1.0, len(load) + 1)
+    p, r, y = columns
+    scaled_sums = _pairs(*(_running(values, first) / np.sqrt(count) for values in columns))
+    raw = zip(_Products.running(p, r, y, first), scaled_sums, strict=True)
+    levels = _Products(*(products - a * b for products, (a, b) in raw))
+    dp, dr, dy = (np.diff(values, prepend=0) for values in columns)
+    steps = _Products.running(dp, dr, dy, first)
 
-    def running(values: Floats) -> Floats:
-        return np.cumsum(values, axis=-1)[..., first:]
+    instant, delayed, squares = levels.best_fit()
+    best = np.argmin(squares, axis=0), np.arange(len(count))
+    plain_log_beta, least = _parabola_vertex(squares)
+    a, b = instant[best], delayed[best]
+    step_squares = steps.yy + a * (a * steps.pp - 2 * steps.py)
+    step_squares += b * (b * steps.rr[best] + 2 * a * steps.pr[best] - 2 * steps.ry[best])
+    rho = lag_one_correlation(least, step_squares, count)
 
-    sum_p, sum_r, sum_y = running(p), running(r), running(y)
-    pp = running(p * p) - sum_p * sum_p / count
-    py = (running(p * y) - sum_p * sum_y / count) * (pp > 1e-9)
-    ry = running(r * y) - sum_r * (sum_y / count)
-    pr = running(r * p) - sum_r * (sum_p / count)
-    rr = running(r * r) - sum_r * sum_r / count
-    instant, delayed = best_amplitudes(pp * (pp > 1e-9), pr, rr, py, ry)
-    squares = running(y * y) - sum_y * sum_y / count - instant * py - delayed * ry
-
-    best, each = np.argmin(squares, axis=0), np.arange(len(count))
-    vertex, least = _parabola_vertex(squares, best)
-    rows, row_of = np.unique(best, return_inverse=True)
-    dp, dr, dy = np.diff(p, prepend=0), np.diff(r[rows], prepend=0), np.diff(y, prepend=0)
-    a, b = instant[best, each], delayed[best, each]
-    with_r = running(np.stack((dr * dr, dr * dp, dr * dy)))[:, row_of, each]
-    step_squares = running(dy * dy) + a * (a * running(dp * dp) - 2 * running(dp * dy))
-    step_squares += b * (b * with_r[0] + 2 * a * with_r[1] - 2 * with_r[2])
-    allowance = allowance_90(np.maximum(squares[best, each], 0), step_squares, count)
-    # The correlation is that of the nearest grid point; the size is that of the true minimum.
-    allowance = np.minimum(
-        allowance,
-        allowance_90(least, step_squares * least / np.maximum(squares[best, each], 1e-12), count),
-    )
-    return _first_plausible(squares - least, vertex, allowance)
+    weighted = ((1 - rho) ** 2 * one + rho * step for one, step in zip(levels, steps, strict=True))
+    squares = _Products(*weighted).best_fit()[2]
+    vertex, least = _parabola_vertex(squares)
+    low = _first_plausible(squares - least, vertex, allowance_90(least, count))
+    # Rates weigh a fast layer more than levels do, so the plain fit is a ceiling.
+    return np.minimum(low, plain_log_beta)
 
 
-def _parabola_vertex(squares: Floats, best: Ints) -> tuple[Floats, Floats]:
+def _parabola_vertex(squares: Floats) -> tuple[Floats, Floats]:
+    """ln β and the sum of squares at each column's minimum."""
+    best = np.argmin(squares, axis=0)
     each, centre = np.arange(squares.shape[1]), np.clip(best, 1, len(_LOG_BETA) - 2)
     left, middle, right = (squares[centre + side, each] for side in (-1, 0, 1))
     curvature = left - 2 * middle + right

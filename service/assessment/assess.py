@@ -6,11 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from fillwatch.analysis.phrase import Phrase
-from fillwatch.analysis.records import SectionRecords
-from fillwatch.analysis.records.resolve import series_as_of
 from fillwatch.analysis.records.series import SectionSeries
-from fillwatch.db.sites import SectionRow
-from fillwatch.ingest.layout import layout_of
 from fillwatch.ingest.section_spec import SectionSpec
 from fillwatch.ingest.site_spec import SiteSettings
 from fillwatch.service.assessment import record_episodes, status
@@ -26,7 +22,6 @@ logger = logging.getLogger(__name__)
 
 # The critical height grows with time alone, so even an untouched section is looked at again.
 _REASSESS_DAYS = {"stop": 1 / 24, "hold": 1 / 24, "go": 1 / 24, "unknown": 0.25, "complete": 0.25}
-_RETRY_FAILED_DAYS = 10 / 1440
 _SOONEST_DAYS = 5 / 86400
 
 
@@ -39,18 +34,6 @@ class Assessment:
     due_day: float  # when it may change with no new record
     model: SectionModel | None = None  # None when the calculation failed
     permit: Permit | None = None
-
-
-def assess_stored(
-    section: SectionRow, site: SiteSettings, records: SectionRecords, as_of: datetime
-) -> Assessment:
-    """Never raises: one section's failure is that section's `unknown`."""
-    try:
-        spec = SectionSpec.model_validate(section.settings)
-        return assess(spec, site, series_as_of(records, day_of(as_of), layout_of(spec)), as_of)
-    except Exception as error:
-        logger.exception("The assessment of section %r failed", section.name)
-        return _failed(section, site, as_of, error)
 
 
 def assess(
@@ -128,18 +111,3 @@ def _due_day(model: SectionModel, permit: Permit | None, decision: Decision) -> 
             )
         )
     return max(min(day for day in changes if day is not None), now_day + _SOONEST_DAYS)
-
-
-def _failed(
-    section: SectionRow, site: SiteSettings, as_of: datetime, error: Exception
-) -> Assessment:
-    detail = f"{type(error).__name__}: {error}".replace("\x00", "").splitlines()[0][:200]
-    message = Phrase("The calculation failed ({error}).", error=detail)
-    day = day_of(as_of)
-    episode = Episode(
-        "assessment_failed", "warning", None, day, None, None, None, "", message, is_dated=False
-    )
-    decision = Decision("unknown", Phrase("No permit"), (message,), obstacles=(message,))
-    result = status.without_numbers(section.name, section.chainage_m, decision)
-    result["assessed_at"] = as_of.astimezone(site.zone).isoformat(timespec="seconds")
-    return Assessment(as_of, decision, [episode], result, day + _RETRY_FAILED_DAYS)

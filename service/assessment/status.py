@@ -72,11 +72,13 @@ def of_section(
         status["settlement_mm"] = float(plate.value[-1])
         rates = model.movements[model.centre_plate].rate_mm_per_day
         status["settlement_rate_mm_per_day"] = float(rates[-1]) if len(rates) > 1 else None
-    if isinstance(model.fit, RateFit):
+    if isinstance(model.fit, Phrase):
+        status["no_fit_reason"] = model.fit.to_json()
+    elif not model.fit.shows_an_end:
+        status["no_fit_reason"] = Phrase("The settlement shows no sign of slowing yet.").to_json()
+    else:
         status["fit"] = _of_fit(model.fit, model.centre_plate, model.as_of_day)
         status["consolidation"] = model.fit.consolidation_at(model.as_of_day)
-    else:
-        status["no_fit_reason"] = model.fit.to_json()
     return status | (_of_permit(permit, decision) if permit else {})
 
 

@@ -19,7 +19,8 @@ from fillwatch.db.records import load_records
 from fillwatch.ingest.site_spec import SiteSettings, stored_site
 from fillwatch.service.alerts.outbox import Outbox
 from fillwatch.service.alerts.reconcile import Reconciler
-from fillwatch.service.assessment.assess import Assessment, assess_stored
+from fillwatch.service.assessment.assess import Assessment
+from fillwatch.service.assessment.stored import assess_stored
 from fillwatch.service.days import moment_of, now
 from fillwatch.service.environment import Environment
 from fillwatch.service.version import VERSION

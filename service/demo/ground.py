@@ -1,0 +1,63 @@
+"""Simulated soft ground, deliberately unlike the model that is fitted to it.
+
+Sublayers drain at different rates, stiffen with stress, and creep; the undrained part grows
+faster than the load as the ground nears failure.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.settlement.loads import LoadHistory, Ramps
+from fillwatch.analysis.settlement.rate_model import PendingLoad
+
+_RATE_FACTORS = np.array([1.3, 0.85, 1.05])  # top, middle and bottom thirds
+_STRESS_FACTORS = np.array([0.98, 0.92, 0.85])
+_IN_SITU_FACTORS = np.array([0.7, 1.0, 1.3])
+_RECOMPRESSION_SHARE = 0.15
+_CREEP_SHARE = 0.025  # of the compression index, per e-fold of time
+_MODULUS_AT_KPA = 150.0  # Es is quoted for 100 to 200 kPa
+
+
+@dataclass(frozen=True)
+class SoftGround:
+    thickness_m: float
+    modulus_mpa: float
+    sigma_v0_kpa: float
+    pc0_kpa: float
+    cu0_kpa: float
+    beta_per_day: float
+
+
+@dataclass(frozen=True)
+class Response:
+    settlement_mm: Floats
+    toe_mm: Floats
+    excess_kpa: Floats
+
+
+def respond(
+    ground: SoftGround, history: LoadHistory, unit_weight_kn_m3: float, days: Floats
+) -> Response:
+    ramps = Ramps(history.start_day, history.end_day, unit_weight_kn_m3 * history.thickness_m)
+    load_kpa = ramps.total_at(days)
+    pending_kpa = PendingLoad(ramps, days)(ground.beta_per_day * _RATE_FACTORS)
+    in_situ_kpa = ground.sigma_v0_kpa * _IN_SITU_FACTORS[:, None]
+    yield_kpa = ground.pc0_kpa * _IN_SITU_FACTORS[:, None]
+    effective_kpa = in_situ_kpa + _STRESS_FACTORS[:, None] * (load_kpa - pending_kpa)
+
+    virgin = np.log(np.maximum(effective_kpa / yield_kpa, 1))
+    reloaded = np.log(np.minimum(effective_kpa, yield_kpa) / in_situ_kpa)
+    age_days = np.maximum(days - history.start_day[0], 0)
+    creep = _CREEP_SHARE * np.log1p(ground.beta_per_day * age_days) * np.tanh(virgin)
+    mm_per_e_fold = ground.thickness_m * _MODULUS_AT_KPA / ground.modulus_mpa
+    drained_mm = mm_per_e_fold * (virgin + _RECOMPRESSION_SHARE * reloaded + creep).mean(axis=0)
+
+    elastic_mm = 0.2 * ground.thickness_m * load_kpa / ground.modulus_mpa
+    undrained_mm = elastic_mm * (1 + 0.3 * load_kpa / (5.14 * ground.cu0_kpa))
+    return Response(
+        settlement_mm=drained_mm + undrained_mm,
+        toe_mm=0.5 * undrained_mm + 0.1 * drained_mm,
+        excess_kpa=0.75 * _STRESS_FACTORS[1] * pending_kpa[1],
+    )

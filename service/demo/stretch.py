@@ -1,0 +1,158 @@
+"""Turn the stories in stretch.toml into a site file and the CSV files of its survey."""
+
+import math
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, timedelta
+from importlib.resources import files
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.settlement.loads import LoadHistory
+from fillwatch.analysis.stability.capacity import Capacity
+from fillwatch.analysis.stability.schedule import LiftRules, fastest_lifts
+from fillwatch.analysis.stability.strength import Foundation
+from fillwatch.ingest.section_spec import SectionSpec
+from fillwatch.service.days import now
+from fillwatch.service.demo.ground import SoftGround, respond
+
+TIMEZONE = "Asia/Shanghai"
+UNIT_WEIGHT_KN_M3 = 19.6
+_DESIGN_SHARE_OF_BETA = 0.7  # the designer was cautious
+_FIRST_REST_DAYS = 42
+_HYDROSTATIC_KPA = 35.0
+_SHOULDER_SHARE = 0.85
+_HEADERS = {
+    "plate": "point,time,settlement_mm",
+    "toe": "point,time,lateral_mm",
+    "piezometer": "point,time,pore_pressure_kpa",
+    "fill": "section,time,height_m",
+}
+
+Story = dict[str, Any]
+Table = dict[str, Any]
+
+
+def simulate_stretch(today: date | None = None) -> tuple[Table, dict[str, str]]:
+    """The site file's table, and each CSV file's text by its name."""
+    today = today or now().astimezone(ZoneInfo(TIMEZONE)).date()
+    book = tomllib.loads(files(__package__).joinpath("stretch.toml").read_text(encoding="utf-8"))
+    sections, lines = [], defaultdict(list)
+    for seed, story in enumerate(book["stories"]["sections"]):
+        soil = book["soil"][story["soil"]]
+        ground = SoftGround(
+            story["soft_m"], soil["modulus_mpa"], 36.0, 40.0, soil["cu0_kpa"], story["beta"]
+        )
+        table = _section_table(story, ground, book)
+        history = _built_so_far(story, SectionSpec.model_validate(table), ground)
+        for kind, name, day, value in _survey(story, table, ground, history, seed):
+            lines[kind].append(f"{name},{today + timedelta(days=day)},{value:.2f}")
+        if story.get("trouble") == "untested":
+            del table["cu0_kpa"], table["pc0_kpa"]
+        sections.append(table)
+    site = {"name": "Demo stretch", "timezone": TIMEZONE, "simulated": True}
+    site |= {"backup_time": "off", "report_time": "off"}
+    texts = {
+        f"simulated-{kind}.csv": "\n".join([_HEADERS[kind], *lines[kind], ""]) for kind in lines
+    }
+    return {"site": site, "section": sections}, texts
+
+
+def _section_table(story: Story, ground: SoftGround, book: Table) -> Table:
+    name, height_m = story["id"], round(story["load_kpa"] / UNIT_WEIGHT_KN_M3, 2)
+    points = [{"id": f"{name}-C", "kind": "plate", "offset_m": 0.0}]
+    half_crest_m = 6.5 if story.get("railway") else 13.0
+    if story.get("railway") or "lifts" not in story:
+        points.append({"id": f"{name}-S", "kind": "plate", "offset_m": half_crest_m - 0.5})
+    toe_m = round(half_crest_m + 1.5 * height_m + 1, 1)
+    points.append({"id": f"{name}-TL", "kind": "toe", "offset_m": -toe_m})
+    points.append({"id": f"{name}-TR", "kind": "toe", "offset_m": toe_m})
+    if story.get("piezometer"):
+        points.append({"id": f"{name}-U", "kind": "piezometer", "stress_factor": 0.7})
+    table = {
+        "id": name,
+        "fill_unit_weight_kn_m3": UNIT_WEIGHT_KN_M3,
+        "design_height_m": height_m,
+        "lift_m": story.get("lift_m", 0.25),
+        "drainage": "radial",
+        "beta_per_day": round(_DESIGN_SHARE_OF_BETA * ground.beta_per_day, 4),
+        "cu0_kpa": ground.cu0_kpa,
+        "pc0_kpa": ground.pc0_kpa,
+        "sigma_v0_kpa": ground.sigma_v0_kpa,
+        "presets": story.get("presets", []),
+        "point": points,
+    }
+    if story.get("geometry"):
+        layer = {"thickness_m": ground.thickness_m, "unit_weight_kn_m3": 17.5}
+        table |= book["geometry"] | {"layer": [layer | {"modulus_mpa": ground.modulus_mpa / 2}]}
+    return table | (book["railway"] if story.get("railway") else {})
+
+
+def _built_so_far(story: Story, spec: SectionSpec, ground: SoftGround) -> LoadHistory:
+    """A careful contractor's lifts, at most one a week, on days counted from today."""
+    foundation = Foundation(
+        ground.cu0_kpa,
+        ground.pc0_kpa,
+        ground.sigma_v0_kpa,
+        spec.stress_factor,
+        spec.bearing_factor,
+        spec.safety_factor * 1.02,
+        UNIT_WEIGHT_KN_M3,
+    )
+    bare = Capacity(foundation, "radial", LoadHistory(np.empty(0), np.empty(0), np.empty(0)))
+    rules = LiftRules(spec.design_height_m, spec.planned_lift_m, 1.0, 0.05, 7.0, math.ceil)
+    lifts = fastest_lifts(bare, spec.beta_per_day or 0.0, rules, 0.0)[: story.get("lifts")]
+    end_day = np.array([lift.end_day for lift in lifts], dtype=float)
+    height_m = np.array([lift.height_m for lift in lifts])
+    # The first stage rests until the plates have shown how fast the ground drains.
+    is_second_stage = height_m > bare.critical_height_on(0.0, 0.0)
+    end_day += _FIRST_REST_DAYS * is_second_stage
+    if story.get("trouble") == "thick_lift":
+        height_m[-1] += 0.3
+    end_day -= end_day[-1] + story["rest_days"]
+    return LoadHistory(end_day - 1, end_day, height_m)
+
+
+def _survey_days(story: Story, history: LoadHistory) -> Floats:
+    """Every other day while filling, weekly from a month after it, and daily where it worries."""
+    first_day = history.start_day[0] - 4
+    days = np.arange(0, first_day - 1, -1)[::-1]
+    is_resting = days > history.end_day[-1] + 30
+    is_read = days % np.where(is_resting, 7, 2) == 0
+    if story.get("trouble") in {"spreading", "thick_lift"}:
+        is_read |= days > -12
+    if story.get("trouble") == "unread":
+        is_read &= days < -11
+    return days[is_read]
+
+
+def _survey(
+    story: Story, table: Table, ground: SoftGround, history: LoadHistory, seed: int
+) -> Iterator[tuple[str, str, float, float]]:
+    """Kind, name, day and value of every record."""
+    days, random = _survey_days(story, history), np.random.default_rng(seed)
+    response = respond(ground, history, UNIT_WEIGHT_KN_M3, days)
+    slipping_mm = np.maximum(days + 7, 0) ** 2 * (story.get("trouble") == "spreading")
+    scatter_mm = 0.3 if story.get("railway") else 0.8
+    for point in table["point"]:
+        if point["kind"] == "piezometer":
+            values = _HYDROSTATIC_KPA + response.excess_kpa + random.normal(0, 0.3, len(days))
+        else:
+            if point["kind"] == "toe":
+                true_mm = response.toe_mm + slipping_mm * (0.7 if point["offset_m"] > 0 else 0.1)
+            else:
+                share = _SHOULDER_SHARE if point["offset_m"] else 1.0
+                true_mm = share * response.settlement_mm + 0.4 * slipping_mm
+            values = np.round(true_mm + random.normal(0, scatter_mm, len(days)), 1)
+            values[0] = 0.0
+        if story.get("trouble") == "spike" and point["kind"] == "plate":
+            values[-9] -= 30.0
+        for day, value in zip(days, values, strict=True):
+            yield point["kind"], point["id"], day, value
+    yield "fill", table["id"], days[0], 0.0
+    for day, height_m in zip(history.end_day, history.height_m, strict=True):
+        yield "fill", table["id"], day, height_m

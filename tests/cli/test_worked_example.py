@@ -1,0 +1,126 @@
+"""The commands on examples/staged-fill, whose answers are known."""
+
+import random
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from support.commands import fillwatch, fillwatch_json
+from support.worksite import EXAMPLE, Worksite, example_csv
+
+from fillwatch.db.database import Database
+from fillwatch.service.sections import status_report
+
+TABLE = [
+    ("2024-03-01", 0.0, 0.0, 3.021, "go"),
+    ("2024-04-22", 4.0, 0.387, 4.366, "hold"),
+    ("2024-04-23", 4.5, 0.356, 4.427, "stop"),
+    ("2024-04-28", 4.5, 0.417, 4.743, "hold"),
+    ("2024-07-29", 4.5, 0.907, 7.276, "go"),
+]
+FEW = settings(max_examples=4, suppress_health_check=[HealthCheck.function_scoped_fixture])
+
+
+@pytest.fixture
+def loaded(database):
+    assert fillwatch("site", "apply", EXAMPLE / "site.toml").status == 0
+    assert fillwatch_json("ingest", EXAMPLE / "plates.csv", EXAMPLE / "fill.csv")["added"] == 161
+
+
+def status_at(time):
+    return fillwatch_json("status", "K14+175", "--as-of", time)["sections"][0]
+
+
+def test_the_table_of_critical_heights_and_the_fit(loaded):
+    for day, height_m, degree, critical_m, verdict in TABLE:
+        found = status_at(f"{day}T12:00")
+        assert (found["verdict"], found["height_m"]) == (verdict, height_m)
+        assert found["consolidation"] == pytest.approx(degree, abs=0.002)
+        assert 0.98 * critical_m <= found["critical_height_m"] <= 1.005 * critical_m
+    fit = found["fit"]
+    assert (fit["beta_per_day"], fit["m"], fit["sc_mm"]) == pytest.approx(
+        (0.02, 1.2, 230), rel=0.01
+    )
+    assert status_at("2024-04-22T12:00")["permitted_rate_m_per_day"] == pytest.approx(
+        0.366, abs=0.01
+    )
+    assert status_at("2024-04-28T12:00")["next_lift_on"] == "2024-05-03"
+
+
+def test_a_lift_logged_by_its_date_stops_work_from_the_start_of_that_day(loaded):
+    assert status_at("2024-04-22")["verdict"] == "hold"
+    early = status_at("2024-04-23T00:01")
+    assert (early["verdict"], early["height_m"], early["permitted_lift_m"]) == ("stop", 4.5, 0)
+
+
+def test_there_is_one_fill_rate_alert_however_often_it_runs(loaded):
+    for as_of in (["--as-of", "2024-04-23"], [], ["--as-of", "2024-04-01"], []):
+        assert fillwatch("run", *as_of).status == 0
+    alerts = fillwatch_json("alerts")["alerts"]
+    assert sorted(alert["rule"] for alert in alerts) == ["fill_rate", "no_data", "over_height"]
+    (fast,) = (alert for alert in alerts if alert["rule"] == "fill_rate")
+    assert (fast["began"], fast["ended"][:10]) == ("2024-04-23T12:00:00+08:00", "2024-04-24")
+    assert (fast["value"], fast["limit"]) == pytest.approx((0.5, 0.366), abs=0.01)
+
+
+def test_the_commands_read_well_without_json(loaded):
+    assert "Wait until 2024-05-03" in fillwatch("status", "--as-of", "2024-04-28").stdout
+    assert (
+        "finishes on 2024-05-04" in fillwatch("plan", "k14 + 175", "--as-of", "2024-04-28").stdout
+    )
+    asking = ("plan", "K14+175", "--as-of", "2024-04-28", "--lift", "0.4", "--on")
+    assert fillwatch(*asking, "friday").stdout.startswith("Yes")
+    assert fillwatch(*asking, "monday").stdout.startswith("No")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "remedy"),
+    [
+        (("status", "K14+157"), "Did you mean K14+175"),
+        (("status", "--as-of", "last week"), "Write it like"),
+        (("alerts", "ack", "99999999999999999999"), "no alert"),
+        (("alerts", "silence", "--hours", "1", "--reason", "x", "--rule", "fil"), "fill_rate"),
+        (("channel", "test"), "[[channel]]"),
+        (("site", "apply", "absent.toml"), "Check the path"),
+    ],
+)
+def test_bad_input_exits_with_2_and_a_remedy(database, arguments, remedy):
+    Worksite(database)
+    outcome = fillwatch(*arguments)
+    assert (outcome.status, outcome.stdout) == (2, "")
+    assert remedy in outcome.stderr
+
+
+@FEW
+@given(st.dates().map(lambda day: f"2024-{3 + day.month % 4:02d}-{min(day.day, 30):02d}"))
+def test_data_dated_later_never_changes_an_earlier_status(postgres, day):
+    with Database.at(postgres.new_url()) as database:
+        site = Worksite(database).load(last=day)
+        before = status_report(database, as_of=day)
+        site.load()
+        site.store("point,time,settlement_mm\nK14+175-C,2024-07-30,900\n")
+        assert status_report(database, as_of=day) == before
+
+
+@FEW
+@given(st.integers(0, 1000))
+def test_the_order_of_ingest_does_not_matter(database, postgres, seed):
+    def outcome(files, run_between):
+        with Database.at(postgres.new_url()) as own:
+            site = Worksite(own)
+            for text in files:
+                site.store(text)
+                if run_between:
+                    site.run("2024-07-29")
+            site.run("2024-07-29")
+            alerts = [alert | {"id": None} for alert in site.alerts()]
+            return status_report(own, as_of="2024-07-29"), alerts
+
+    shuffler, pieces = random.Random(seed), []
+    for name in ("plates.csv", "fill.csv"):
+        header, *rows = example_csv(name).splitlines()
+        shuffler.shuffle(rows)
+        pieces += ["\n".join([header, *rows[part::3], ""]) for part in range(3)]
+    shuffler.shuffle(pieces)
+    in_order = outcome([example_csv("plates.csv"), example_csv("fill.csv")], run_between=False)
+    assert outcome(pieces, run_between=True) == in_order

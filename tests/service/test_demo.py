@@ -1,0 +1,24 @@
+import os
+from datetime import datetime
+
+from fillwatch.service.days import now
+from fillwatch.service.demo import demo_environment, load_demo
+from fillwatch.service.sections import status_report
+
+
+def test_the_demo_is_simulated_ends_today_and_shows_every_verdict(database):
+    load_demo(database)
+    report = status_report(database)
+    sections = report["sections"]
+    assert (report["simulated"], len(sections)) == (True, 24)
+    assert {one["verdict"] for one in sections} == {"stop", "unknown", "hold", "go", "complete"}
+    assert {one["id"] for one in sections if one["verdict"] == "stop"} == {"K14+900", "K15+075"}
+    latest = datetime.fromisoformat(max(one["last_reading_at"] for one in sections))
+    assert latest.date() == now().astimezone(latest.tzinfo).date()
+
+
+def test_the_demo_keeps_away_from_the_users_site(database):
+    with demo_environment() as environment:
+        assert environment.database_url is None
+        assert str(environment.home) != os.environ["FILLWATCH_HOME"]
+    assert not environment.home.exists()
