@@ -19,6 +19,7 @@ from fillwatch.cli.piles import piles
 from fillwatch.cli.plan import plan
 from fillwatch.cli.read import read
 from fillwatch.cli.records import records_app
+from fillwatch.cli.report import export, report
 from fillwatch.cli.run import run
 from fillwatch.cli.serve import dashboard, demo, scheduler, up, worker
 from fillwatch.cli.site import site_app
@@ -46,6 +47,8 @@ app.command()(ingest)
 app.add_typer(records_app, name="records")
 app.command()(backup)
 app.command()(restore)
+app.command()(report)
+app.command()(export)
 
 
 def _show_version(wanted: bool) -> None:

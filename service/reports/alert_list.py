@@ -1,0 +1,123 @@
+"""Alerts as a report lists them: from an assessment's episodes, or as the scheduler stored them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.db.alerts import Alert
+from fillwatch.service.assessment.assess import Assessment
+from fillwatch.service.assessment.rules import RULES
+from fillwatch.service.days import moment_of
+from fillwatch.service.reports.blocks import Cell, Marked, Table, as_logged
+
+SEVERITIES = {
+    "stop": Marked(Phrase("STOP"), "stop"),
+    "warning": Marked(Phrase("Warning"), "hold"),
+}
+_UTC = ZoneInfo("UTC")
+_NEVER = datetime.min.replace(tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class Listed:
+    section: str
+    point: str | None
+    rule: str
+    severity: str
+    began: datetime | None  # None where neither the records nor the scheduler can tell
+    ended: datetime | None
+    value: float | None
+    limit: float | None
+    unit: str
+    message: Phrase
+    answer: Phrase | None
+
+
+def _answer(alert: Alert | None, at: datetime) -> Phrase | None:
+    if alert is None or alert.acknowledged_at is None or alert.acknowledged_at > at:
+        return None
+    who, note = alert.acknowledged_by or "", alert.acknowledgement
+    if note:
+        return Phrase("Acknowledged by {who}: {note}", who=who, note=note)
+    return Phrase("Acknowledged by {who}.", who=who)
+
+
+def as_stored(stored: Iterable[Alert], at: datetime) -> list[Listed]:
+    return [
+        Listed(
+            *(alert.section, alert.point, alert.rule, alert.severity, alert.began, alert.ended),
+            *(alert.value, alert.limit, alert.unit),
+            message=Phrase.from_json(alert.message),
+            answer=_answer(alert, at),
+        )
+        for alert in stored
+    ]
+
+
+def as_assessed(assessment: Assessment, stored: Sequence[Alert]) -> list[Listed]:
+    """The section's stored alerts add who answered, and when an undated one was first seen."""
+    at, listed = assessment.as_of, []
+    known = {
+        (alert.rule, alert.severity, alert.point, alert.began if alert.is_dated else None): alert
+        for alert in stored
+        if alert.is_dated or (alert.began <= at and (alert.ended is None or alert.ended > at))
+    }
+    for episode in assessment.episodes:
+        began = moment_of(episode.began_day, _UTC) if episode.is_dated else None
+        alert = known.get((episode.rule, episode.severity, episode.point, began))
+        listed.append(
+            Listed(
+                *(assessment.status["id"], episode.point, episode.rule, episode.severity),
+                began=alert.began if alert else began,
+                ended=None if episode.ended_day is None else moment_of(episode.ended_day, _UTC),
+                value=episode.value,
+                limit=episode.limit,
+                unit=episode.unit,
+                message=episode.message,
+                answer=_answer(alert, at),
+            )
+        )
+    return listed
+
+
+def most_urgent_first(alerts: Iterable[Listed]) -> list[Listed]:
+    """Open before ended, stops before warnings, and then the latest."""
+    by_name = sorted(alerts, key=lambda one: (one.section, one.rule, one.point or ""))
+    return sorted(
+        by_name,
+        key=lambda one: (one.ended is None, one.severity == "stop", one.began or _NEVER),
+        reverse=True,
+    )
+
+
+def times_of(alert: Listed, zone: ZoneInfo) -> list[Cell]:
+    began = alert.began and as_logged(alert.began, zone)
+    return [began, as_logged(alert.ended, zone) if alert.ended else Phrase("open")]
+
+
+def alert_table(alerts: Iterable[Listed], zone: ZoneInfo, with_section: bool) -> Table:
+    headers = [
+        *[Phrase("Section")] * with_section,
+        Phrase("Severity"),
+        Phrase("Began"),
+        Phrase("Ended"),
+        Phrase("What happened, and what to do"),
+    ]
+    rows = [
+        [
+            *[alert.section] * with_section,
+            SEVERITIES[alert.severity],
+            *times_of(alert, zone),
+            Phrase(
+                "{title}. {message} {advice} {answer}",
+                title=RULES[alert.rule].title,
+                message=alert.message,
+                advice=RULES[alert.rule].advice if alert.ended is None else "",
+                answer=alert.answer or "",
+            ),
+        ]
+        for alert in alerts
+    ]
+    return Table(headers, rows)

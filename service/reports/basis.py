@@ -1,0 +1,178 @@
+"""What every report says of its basis: settings, records, limits and method."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import reduce
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.ingest.section_spec import SectionSpec
+from fillwatch.service.reports import labels
+from fillwatch.service.reports.blocks import (
+    Block,
+    Cell,
+    Facts,
+    Heading,
+    Paragraph,
+    Table,
+    Words,
+    shortened,
+)
+from fillwatch.service.reports.standing import Inputs
+
+SIMULATED = Phrase("Simulated data: nothing here was measured on a real site.")
+_NAMES_SHOWN = 4
+_DIGEST_SHOWN = 12
+
+PERMIT_METHOD = (
+    Phrase(
+        "The permit follows the dynamic critical height of Li et al. (2013). The ground gains "
+        "strength as it consolidates beyond its preconsolidation: Cu = Cu0·p′c/p′c0. It then "
+        "carries Hcr = Nc·Cu/(γ·F), or less where Bishop's slip circles are run and give less. "
+        "A lift may add ΔH = Hcr − h, at a rate of q_n = ΔH/Δt."
+    ),
+    Phrase(
+        "Strength gain uses the design β, or a slower one where plates or piezometers show it. "
+        "The degree of consolidation U comes from fitting the settlement-rate model to the "
+        "centre plate over the whole load history. Missing or overdue readings give no permit."
+    ),
+)
+
+
+def as_of_text(at: datetime, zone: ZoneInfo) -> Phrase:
+    time = f"{at.astimezone(zone):%Y-%m-%d %H:%M}"
+    return Phrase("As of {time} ({zone})", time=time, zone=zone.key)
+
+
+def basis_blocks(
+    inputs: Inputs, method: Sequence[Phrase], most_rows: int | None, more: Sequence[Block] = ()
+) -> list[Block]:
+    """`more` follows the settings."""
+    rule = Phrase(
+        "Records dated after the as-of time are not used. Settings, limits, corrections and "
+        "exclusions are those in force when this was made."
+    )
+    return [
+        Heading(Phrase("Inputs")),
+        Paragraph(rule),
+        *_settings([spec for spec, _ in inputs.sections.values()]),
+        *more,
+        *_records(inputs, most_rows),
+        *_limits(inputs),
+        Heading(Phrase("Method")),
+        *map(Paragraph, method),
+    ]
+
+
+def _setting(spec: SectionSpec, key: str) -> Any:
+    value = getattr(spec, key)
+    value = value() if callable(value) else value
+    return (
+        float(f"{value:.6g}" if "level" in key else f"{value:.4g}")
+        if type(value) is float
+        else value
+    )
+
+
+def _summary(values: set[Any]) -> Cell:
+    least, most = min(values), max(values)
+    if least == most:
+        return labels.in_words(least)
+    if isinstance(least, bool | str):
+        words: list[Any] = [labels.in_words(value) for value in sorted(values)]
+        joined: Words = reduce(lambda a, b: Phrase("{first}; {second}", first=a, second=b), words)
+        return joined
+    low, high = (f"{end:g}" if isinstance(end, float) else str(end) for end in (least, most))
+    return Phrase("{low} to {high}", low=low, high=high)
+
+
+def _settings(specs: Sequence[SectionSpec]) -> Iterator[Block]:
+    if not specs:
+        return
+    given = {key: {_setting(spec, key) for spec in specs} - {None} for key in labels.SETTINGS}
+    title = Phrase("Settings") if len(specs) == 1 else Phrase("Settings, over all sections")
+    yield Heading(title, is_minor=True)
+    yield Facts([(labels.SETTINGS[key], _summary(found)) for key, found in given.items() if found])
+
+
+def _records(inputs: Inputs, most_rows: int | None) -> Iterator[Block]:
+    zone = inputs.site.zone
+    yield Heading(Phrase("Records and their source files"), is_minor=True)
+    yield Paragraph(
+        Phrase(
+            "Readings used: {readings:,}. Fill entries used: {fill:,}. Source files: {files:,}. "
+            "Records excluded: {excluded:,}.",
+            readings=sum(file.readings for file in inputs.files),
+            fill=sum(file.fill_entries for file in inputs.files),
+            files=len(inputs.files),
+            excluded=len(inputs.exclusions),
+        )
+    )
+    if inputs.files:
+        headers = [
+            *(Phrase("Source file"), Phrase("Imported by"), Phrase("Records used")),
+            *(Phrase("First record"), Phrase("Last record"), Phrase("SHA-256 begins")),
+        ]
+        rows: list[list[Cell]] = [
+            [
+                *(file.name, file.who, file.readings + file.fill_entries),
+                *(moment.astimezone(zone).date() for moment in (file.first, file.last)),
+                file.sha256 and file.sha256[:_DIGEST_SHOWN],
+            ]
+            for file in inputs.files
+        ]
+        yield from shortened(Table(headers, rows), most_rows)
+    if inputs.exclusions:
+        headers = [Phrase("Excluded record"), Phrase("Dated"), Phrase("Excluded by")]
+        rows = [
+            [
+                one.point or Phrase("The fill log"),
+                one.time.astimezone(zone).date(),
+                one.who,
+                one.reason,
+            ]
+            for one in inputs.exclusions
+        ]
+        yield from shortened(Table([*headers, Phrase("Reason")], rows), most_rows)
+
+
+def _holders(names: list[str], total: int) -> Words:
+    if len(names) == total:
+        return Phrase("all sections")
+    if len(names) <= _NAMES_SHOWN:
+        return ", ".join(names)
+    return Phrase("{count} sections, from {first}", count=len(names), first=names[0])
+
+
+def _limits(inputs: Inputs) -> Iterator[Block]:
+    holders: defaultdict[tuple[str, Any, str], list[str]] = defaultdict(list)
+    for key in labels.LIMITS:
+        for spec, limits in inputs.sections.values():
+            if key in limits.values:
+                holders[key, limits.values[key], limits.sources[key]].append(spec.id)
+    if not holders:
+        return
+    sources, total = list(dict.fromkeys(source for *_, source in holders)), len(inputs.sections)
+    headers = [Phrase("Quantity"), Phrase("Limit"), Phrase("Source"), Phrase("Applies to")]
+    rows = [
+        [
+            labels.LIMITS[key],
+            labels.in_words(value),
+            f"[{sources.index(source) + 1}]",
+            _holders(names, total),
+        ]
+        for (key, value, source), names in holders.items()
+    ]
+    width = 4 if total > 1 else 3
+    yield Heading(Phrase("Limits"))
+    yield Table(headers[:width], [row[:width] for row in rows])
+    for place, source in enumerate(sources, start=1):
+        words = labels.SOURCES.get(source, source)
+        yield Paragraph(Phrase("[{place}] {source}", place=place, source=words), "note")
+    caution = Phrase(
+        "Built-in limits come from secondary sources. Check them against the contract: "
+        "no compliance with a standard is claimed."
+    )
+    yield Paragraph(caution, "note")

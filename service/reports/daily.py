@@ -1,0 +1,97 @@
+"""The daily site report."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.db.database import Database
+from fillwatch.ingest.site_spec import stored_site
+from fillwatch.service import days
+from fillwatch.service.health import health_of
+from fillwatch.service.language import Language
+from fillwatch.service.reports.alert_list import Listed, alert_table
+from fillwatch.service.reports.basis import PERMIT_METHOD, basis_blocks
+from fillwatch.service.reports.blocks import Block, Heading, Paragraph, Strip, Table, shortened
+from fillwatch.service.reports.page import render_page
+from fillwatch.service.reports.saving import file_name, save
+from fillwatch.service.reports.standing import Inputs, inputs_of, statuses_and_alerts
+from fillwatch.service.reports.status_table import (
+    BRIEF,
+    in_a_row,
+    reasons_of,
+    status_table,
+    verdict_of,
+)
+from fillwatch.service.sections import Progress, Status, by_urgency
+
+_RECENT = timedelta(hours=48)  # yesterday's records are often dated at its noon
+_MOST_LESSER_ROWS = 50  # of alerts and reasons; an open stop is never left out
+_MOST_FILES = 10
+
+
+def daily_report(
+    database: Database,
+    as_of: datetime | None = None,
+    language: Language = "en",
+    progress: Progress | None = None,
+) -> str:
+    return _report(database, as_of or days.now(), as_of is None, language, progress)
+
+
+def write_daily_report(
+    database: Database, folder: Path, now: datetime, language: Language = "en"
+) -> Path:
+    with database.snapshot() as connection:
+        local = now.astimezone(stored_site(connection).zone)
+    page = _report(database, now, True, language, None)
+    return save(folder / file_name("report", None, local, language), page.encode())
+
+
+def _report(
+    database: Database, at: datetime, is_live: bool, language: Language, progress: Progress | None
+) -> str:
+    with database.snapshot() as connection:
+        inputs = inputs_of(connection, at, None)
+        statuses, alerts = statuses_and_alerts(connection, at, is_live, progress=progress)
+        problems = health_of(connection).problems(inputs.site.zone) if is_live else []
+    blocks: list[Block] = [Paragraph(problem, "notice") for problem in problems]
+    if statuses:
+        blocks.append(Strip([s["id"] for s in statuses], [s["verdict"] for s in statuses]))
+        blocks += [*_barred(statuses), *_alerts(alerts, inputs), *_sections(statuses)]
+    else:
+        blocks.append(Paragraph(Phrase("The site has no sections yet. Apply a site file first.")))
+    blocks += basis_blocks(inputs, PERMIT_METHOD, _MOST_FILES)
+    return render_page(Phrase("Daily monitoring report"), inputs.site, at, blocks, language)
+
+
+def _barred(statuses: Sequence[Status]) -> Iterator[Block]:
+    yield Heading(Phrase("Where filling must stop, or has no permit"))
+    barred = [status for status in by_urgency(statuses) if status["verdict"] in {"stop", "unknown"}]
+    if not barred:
+        yield Paragraph(Phrase("No section is stopped or of unknown state."))
+        return
+    headers = [Phrase("Section"), Phrase("Verdict"), Phrase("Reasons")]
+    table = Table(headers, [[s["id"], verdict_of(s), in_a_row(reasons_of(s))] for s in barred])
+    stops = sum(status["verdict"] == "stop" for status in barred)
+    yield from shortened(table, stops + _MOST_LESSER_ROWS)
+
+
+def _alerts(alerts: Sequence[Listed], inputs: Inputs) -> Iterator[Block]:
+    yield Heading(Phrase("Alerts that are open, or ended in the last two days"))
+    current = [one for one in alerts if one.ended is None or inputs.at - one.ended <= _RECENT]
+    if not current:
+        yield Paragraph(Phrase("There are none."))
+        return
+    stops = sum(one.severity == "stop" and one.ended is None for one in current)
+    yield from shortened(alert_table(current, inputs.site.zone, True), stops + _MOST_LESSER_ROWS)
+
+
+def _sections(statuses: Sequence[Status]) -> Iterator[Block]:
+    yield Heading(Phrase("All sections, along the line"))
+    yield status_table(statuses, BRIEF)
+    key = Phrase(
+        "Hcr is the dynamic critical height. S is the centre plate's settlement at its last "
+        "reading, and the rate is that plate's. Each permit rests on the logged fill beside it."
+    )
+    yield Paragraph(key, "note")

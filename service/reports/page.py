@@ -1,0 +1,133 @@
+"""A report's blocks as one HTML file that needs no network."""
+
+import json
+from collections.abc import Sequence
+from datetime import date, datetime
+from functools import cache
+from importlib.resources import files
+from itertools import groupby
+from typing import Any
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.ingest.site_spec import SiteSettings
+from fillwatch.service.figures.line import VERDICT_LOOKS
+from fillwatch.service.language import Language, say
+from fillwatch.service.reports.basis import SIMULATED, as_of_text
+from fillwatch.service.reports.blocks import Block, Cell, Figure, Marked, Number, Strip, Table
+from fillwatch.service.version import VERSION
+
+_WIDTH_PX = 680  # A4 less its margins
+_FIGURE_SCALE = 0.8  # of the height that a figure has on the dashboard
+_STRIP_LABELS = 8
+_LONGEST_UNBROKEN = 16
+_LANGUAGE_TAGS = {"en": "en", "zh": "zh-CN"}
+_SIGNERS = (Phrase("Prepared by"), Phrase("Checked by"), Phrase("Approved by"))
+
+
+def _template_text(name: str) -> str:
+    return files(__package__).joinpath("templates", name).read_text(encoding="utf-8")
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_template_text),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html")
+
+
+def text_of(cell: Cell, language: Language) -> str:
+    match cell:
+        case None:
+            return "–"
+        case Marked():
+            return say(cell.words, language)
+        case Phrase() | str():
+            return say(cell, language)
+        case datetime():
+            return f"{cell:%Y-%m-%d %H:%M}"
+        case date() | Number() | int():
+            return str(cell)
+    return f"{cell:.6g}"
+
+
+def _column_styles(table: Table, language: Language) -> list[str]:
+    """Numbers go to the right, and short entries stay on one line."""
+    styles = []
+    for index in range(len(table.headers)):
+        cells = [row[index] for row in table.rows if row[index] is not None]
+        if all(isinstance(cell, Number | float | int) for cell in cells):
+            styles.append("n")
+        else:
+            longest = max(map(_printed_width, (text_of(cell, language) for cell in cells)))
+            styles.append("s" if longest <= _LONGEST_UNBROKEN else "w")
+    return styles
+
+
+def _printed_width(text: str) -> int:
+    return len(text.encode("gb18030", "replace"))  # a Chinese character is as wide as two letters
+
+
+def _plot(figure: Figure) -> dict[str, Any]:
+    plot: dict[str, Any] = json.loads(figure.plot.to_json())
+    layout = plot["layout"]
+    layout |= {"width": _WIDTH_PX, "height": round(layout["height"] * _FIGURE_SCALE)}
+    layout["font"]["size"] = 11
+    return plot
+
+
+def _strip(strip: Strip) -> dict[str, Any]:
+    """Runs of one verdict, as left edge, width and verdict, and a few labels."""
+    count = len(strip.ids)
+    step, runs, first = _WIDTH_PX / count, [], 0
+    for verdict, members in groupby(strip.verdicts):
+        length = len(list(members))
+        runs.append((round(first * step, 1), max(round(length * step, 1), 1.5), verdict))
+        first += length
+    slots = min(count, _STRIP_LABELS)
+    labelled = [int((slot + 0.5) * count / slots) for slot in range(slots)]
+    return {
+        "runs": sorted(runs, key=lambda run: -list(VERDICT_LOOKS).index(run[2])),  # stops on top
+        "labels": [(round((place + 0.5) * step, 1), strip.ids[place]) for place in labelled],
+        "counts": {verdict: strip.verdicts.count(verdict) for verdict in VERDICT_LOOKS},
+    }
+
+
+def _css_string(text: str) -> str:
+    return "".join(f"\\{ord(letter):06x}" for letter in text)
+
+
+def render_page(
+    title: Phrase, site: SiteSettings, at: datetime, blocks: Sequence[Block], language: Language
+) -> str:
+    as_of = say(as_of_text(at, site.zone), language)
+    simulated = say(Phrase(" (simulated)"), language) if site.site.simulated else ""
+    has_figures = any(isinstance(block, Figure) for block in blocks)
+    return _template().render(
+        language=_LANGUAGE_TAGS[language],
+        title=say(title, language),
+        site=site.site.name,
+        as_of=as_of,
+        version=VERSION,
+        footer=_css_string(f"{say(title, language)[:60]}{simulated} · {as_of}"),
+        simulated=SIMULATED if site.site.simulated else None,
+        blocks=[(type(block).__name__, block) for block in blocks],
+        signers=_SIGNERS,
+        signature=Phrase("Name and signature"),
+        signed_on=Phrase("Date signed"),
+        no_scripts=Phrase("The figures need JavaScript. Open this file in a browser."),
+        plotly=get_plotlyjs() if has_figures else None,
+        width=_WIDTH_PX,
+        looks=VERDICT_LOOKS,
+        text=lambda cell: text_of(cell, language),
+        column_styles=lambda table: _column_styles(table, language),
+        plot=_plot,
+        strip=_strip,
+    )

@@ -1,0 +1,158 @@
+"""A section's report: the stored B–M and 2.5D predictions, and the ground that they rest on."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.db.predictions import Prediction
+from fillwatch.ingest.section_spec import SectionSpec
+from fillwatch.service.assessment.model import SectionModel
+from fillwatch.service.figures import trains
+from fillwatch.service.figures.piles import cross_section_figure
+from fillwatch.service.forecasts import PlateForecast
+from fillwatch.service.language import Language
+from fillwatch.service.reports.blocks import (
+    Block,
+    Cell,
+    Facts,
+    Heading,
+    Marked,
+    Paragraph,
+    Table,
+    figure,
+    number,
+    span,
+)
+
+_PILE_METHOD = Phrase(
+    "Final settlement under the fill. The B–M method adds Boussinesq's stress from the load on "
+    "the soil to Mindlin's from the piles, and sums the layers' compression."
+)
+
+
+def _opening(title: Phrase, prediction: Prediction | None) -> Iterator[Block]:
+    if prediction is None or not (prediction.result or prediction.error):
+        return
+    yield Heading(title)
+    if not prediction.is_current:
+        stale = Phrase("The settings have changed since this was worked out, so it is left out.")
+        yield Paragraph(stale, "notice")
+    elif prediction.error:
+        failed = Phrase("The calculation failed ({error}).", error=prediction.error)
+        yield Paragraph(failed, "notice")
+
+
+def pile_blocks(
+    prediction: Prediction | None,
+    model: SectionModel,
+    forecast: PlateForecast | Phrase,
+    language: Language,
+) -> Iterator[Block]:
+    yield from _opening(Phrase("Design prediction under the fill"), prediction)
+    if not (prediction and prediction.is_current and (result := prediction.result)):
+        return
+    measured = [
+        (p.id, p.offset_m, float(series.value[-1])) for p, series in model.readings("plate")
+    ]
+    finals = []
+    if isinstance(forecast, PlateForecast):
+        offset_m = model.points[forecast.point].offset_m
+        finals.append((forecast.point, offset_m, forecast.recommended.final_mm))
+    plot = cross_section_figure(result, language, measured=measured, forecast=finals)
+    yield from figure(plot, Phrase("Predicted and measured settlement across the section"))
+    yield _pile_table(result)
+    if result["zones"]:
+        yield Paragraph(_PILE_METHOD, "note")
+    if any(point["reaches_base"] for point in result["points"]):
+        shallow = Phrase("The layers end before the added stress fades, so these may be too low.")
+        yield Paragraph(shallow, "notice")
+
+
+def _pile_table(result: Mapping[str, Any]) -> Table:
+    points = result["points"]
+    if not result["zones"]:
+        rows = [[number(point["offset_m"], 1), number(point["unpiled_mm"], 1)] for point in points]
+        return Table([Phrase("Offset (m)"), Phrase("By layer summation (mm)")], rows)
+    headers = [
+        *(Phrase("Offset (m)"), Phrase("B–M (mm)"), Phrase("Range over load shares (mm)")),
+        *(Phrase("Composite modulus (mm)"), Phrase("Without piles (mm)")),
+    ]
+    return Table(
+        headers,
+        [
+            [
+                *(number(point["offset_m"], 1), number(point["bm_mm"], 1)),
+                span(point["bm_low_mm"], point["bm_high_mm"], 1),
+                *(number(point["composite_mm"], 1), number(point["unpiled_mm"], 1)),
+            ]
+            for point in points
+        ],
+    )
+
+
+def train_blocks(prediction: Prediction | None, language: Language) -> Iterator[Block]:
+    yield from _opening(Phrase("Design prediction under trains"), prediction)
+    if not (prediction and prediction.is_current and (result := prediction.result)):
+        return
+    runs = result["results"]
+    method = Phrase(
+        "Settlement after {years:g} years of traffic, from 2.5D finite elements and a model of "
+        "cumulative strain. It adds to the settlement under the fill, and is not part of the "
+        "residual settlement above.",
+        years=result["years"],
+    )
+    yield Paragraph(method)
+    headers = [Phrase("Speed and load"), trains.STRESS_TITLE, Phrase("Settlement (mm)")]
+    rows: list[list[Cell]] = [
+        [
+            trains.run_label(run),
+            number(run["peak_q_kpa"], 1),
+            number(run["settlement_mm"], 1),
+            _validity(run),
+        ]
+        for run in runs
+    ]
+    yield Table([*headers, Phrase("Finding")], rows)
+    for run in runs:
+        for warning in map(Phrase.from_json, run["warnings"]):
+            said = Phrase("{run}: {warning}", run=trains.run_label(run), warning=warning)
+            yield Paragraph(said, "note")
+    caption = Phrase("Settlement under trains against years of service")
+    yield from figure(trains.settlement_figure(result, language), caption)
+    highest = max(range(len(runs)), key=lambda index: runs[index]["peak_q_kpa"])
+    caption = Phrase("Dynamic stress in the run with the highest peak")
+    yield from figure(trains.contour_figure(result, language, highest), caption)
+
+
+def _validity(run: Mapping[str, Any]) -> Cell:
+    if not run["in_range"]:
+        return Marked(Phrase("Out of the model's range: not for design"), "stop")
+    if not run["converged"]:
+        return Marked(Phrase("Not converged: only a guide"), "unknown")
+    return Phrase("Within the model's range")
+
+
+def ground_blocks(spec: SectionSpec) -> Iterator[Block]:
+    if not (spec.embankment and spec.layer):
+        return
+    yield Heading(Phrase("Embankment and ground"), is_minor=True)
+    yield Facts(
+        [
+            (Phrase("Crest width (m)"), spec.embankment.crest_width_m),
+            (Phrase("Side slope"), f"1:{spec.embankment.side_slope:g}"),
+            (Phrase("Depth of the water table (m)"), spec.ground.water_table_m),
+        ]
+    )
+    headers = [
+        *(Phrase("Soil layer"), Phrase("Thickness (m)"), Phrase("Unit weight (kN/m³)")),
+        *(Phrase("Compression modulus (MPa)"), Phrase("Dynamic modulus (MPa)"), "Cu0 (kPa)"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            *(f"{place} {layer.name}", layer.thickness_m),
+            number(layer.build().unit_weight_kn_m3, 1),
+            *(layer.modulus_mpa, layer.dynamic_modulus_mpa, layer.cu0_kpa),
+        ]
+        for place, layer in enumerate(spec.layer, start=1)
+    ]
+    yield Table(headers, rows)

@@ -1,0 +1,65 @@
+"""The site, or one section of it, as it stood at one time."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+
+from pydantic import ValidationError
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.db import assessments, provenance, sites
+from fillwatch.db.alerts import Alert, list_alerts
+from fillwatch.db.database import Connection
+from fillwatch.db.provenance import Exclusion, FileUsed
+from fillwatch.ingest.limits_spec import Limits
+from fillwatch.ingest.section_spec import SectionSpec
+from fillwatch.ingest.site_spec import SiteSettings, stored_site
+from fillwatch.service.reports import alert_list
+from fillwatch.service.reports.alert_list import Listed
+from fillwatch.service.sections import Progress, Status, assess_now
+from fillwatch.service.version import VERSION
+
+
+@dataclass(frozen=True)
+class Inputs:
+    site: SiteSettings
+    at: datetime
+    sections: dict[int, tuple[SectionSpec, Limits]]  # those whose settings can be read
+    files: list[FileUsed]
+    exclusions: list[Exclusion]
+
+
+def inputs_of(connection: Connection, at: datetime, section_id: int | None) -> Inputs:
+    site, sections = stored_site(connection), {}
+    for row in sites.sections(connection, None if section_id is None else [section_id]):
+        try:
+            spec = SectionSpec.model_validate(row.settings)
+            sections[row.id] = spec, site.limits_for(spec)
+        except (ValidationError, InputError):
+            continue  # its status says so
+    files = provenance.files_used(connection, at, section_id)
+    return Inputs(site, at, sections, files, provenance.exclusions(connection, at, section_id))
+
+
+def statuses_and_alerts(
+    connection: Connection,
+    at: datetime,
+    is_live: bool,
+    section_id: int | None = None,
+    progress: Progress | None = None,
+) -> tuple[list[Status], list[Listed]]:
+    """As `current_statuses`, but each section's alerts come from the assessment that gave its
+    status, so the two agree whether or not a scheduler is running."""
+    states = assessments.states(connection, at, VERSION, section_id)
+    stored: defaultdict[int, list[Alert]] = defaultdict(list)
+    for alert in list_alerts(connection, section_id=section_id):
+        stored[alert.section_id].append(alert)
+    found = {s.section_id: s.status for s in states if is_live and s.status and not s.is_due}
+    alerts = alert_list.as_stored((alert for number in found for alert in stored[number]), at)
+    due = [state.section_id for state in states if state.section_id not in found]
+    for done, (row, assessment) in enumerate(assess_now(connection, due, at), start=1):
+        found[row.id] = assessment.status
+        alerts += alert_list.as_assessed(assessment, stored[row.id])
+        if progress:
+            progress(done, len(due))
+    return [found[state.section_id] for state in states], alert_list.most_urgent_first(alerts)

@@ -1,0 +1,69 @@
+"""The sections' statuses, a row each."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.service.assessment.verdict import rounded_down
+from fillwatch.service.figures.line import VERDICT_LOOKS
+from fillwatch.service.reports.blocks import Cell, Marked, Table, number
+from fillwatch.service.sections import Status
+
+Column = tuple[Phrase, Callable[[Status], Cell]]
+
+
+def verdict_of(status: Status) -> Marked:
+    return Marked(VERDICT_LOOKS[status["verdict"]].name, status["verdict"])
+
+
+def reasons_of(status: Status) -> list[Phrase]:
+    return [Phrase.from_json(reason) for reason in status["reasons"]]
+
+
+def in_a_row(sentences: Sequence[Phrase]) -> Phrase:
+    """Joined by halves, since a long chain of phrases would nest too deep."""
+    if len(sentences) == 1:
+        return sentences[0]
+    half = len(sentences) // 2
+    return Phrase("{one} {next}", one=in_a_row(sentences[:half]), next=in_a_row(sentences[half:]))
+
+
+def _number(key: str, decimals: int, within: str | None = None) -> Callable[[Status], Cell]:
+    return lambda status: number(((status[within] or {}) if within else status).get(key), decimals)
+
+
+def _date(key: str) -> Callable[[Status], date | None]:
+    return lambda status: status[key] and datetime.fromisoformat(status[key]).date()
+
+
+BRIEF: list[Column] = [
+    (Phrase("Section"), lambda status: status["id"]),
+    (Phrase("Verdict"), verdict_of),
+    (Phrase("Permit"), lambda status: Phrase.from_json(status["headline"])),
+    (Phrase("Fill (m)"), _number("height_m", 2)),
+    (Phrase("Fill logged"), _date("height_logged_at")),
+    (Phrase("Hcr (m)"), _number("critical_height_m", 2)),
+    (Phrase("S (mm)"), _number("settlement_mm", 1)),
+    (Phrase("Rate (mm/day)"), _number("settlement_rate_mm_per_day", 1)),
+    (Phrase("Last read"), _date("last_reading_at")),
+]
+FULL: list[Column] = [
+    *BRIEF,
+    (Phrase("Design height (m)"), _number("design_height_m", 2)),
+    (Phrase("Permitted lift (m)"), lambda s: number(rounded_down(s["permitted_lift_m"]), 2)),
+    (Phrase("Permitted rate q_n (m/day)"), _number("permitted_rate_m_per_day", 3)),
+    (Phrase("Next lift on"), _date("next_lift_on")),
+    (Phrase("Degree of consolidation U"), _number("consolidation", 3)),
+    (Phrase("Undrained strength Cu (kPa)"), _number("cu_kpa", 1)),
+    (Phrase("Fitted β (1/day)"), _number("beta_per_day", 4, "fit")),
+    (Phrase("Forecast final settlement (mm)"), _number("final_mm", 1, "outlook")),
+    (Phrase("Residual settlement (mm)"), _number("residual_mm", 1, "outlook")),
+    (Phrase("Limit of residual settlement (mm)"), _number("limit_mm", 0, "outlook")),
+    (Phrase("Section name"), lambda status: status["name"] or None),
+    (Phrase("Reasons"), lambda status: in_a_row(reasons_of(status))),
+]
+
+
+def status_table(statuses: Sequence[Status], columns: Sequence[Column]) -> Table:
+    rows = [[cell(status) for _, cell in columns] for status in statuses]
+    return Table([header for header, _ in columns], rows)
