@@ -146,7 +146,7 @@ def print_residuals(records):
     )
 
 
-def main(plates=500, first_seed=FIRST_UNSEEN_SEED):
+def main(plates=1000, first_seed=FIRST_UNSEEN_SEED):
     records = [simulated_plate(seed) for seed in range(first_seed, first_seed + plates)]
     scores = [score(cut) for record in records for cut in cuts_of(record)]
     print(f"{'':24}  cuts  error hyperbola  ratio  worst over 2  coverage  width")

@@ -34,6 +34,7 @@ __all__ = [
 ]
 
 _UTC = ZoneInfo("UTC")
+_POOR_COVERAGE = 0.6
 
 
 @dataclass(frozen=True)
@@ -123,9 +124,17 @@ def plate_forecast(outlook: Outlook, window: Window = (None, None)) -> PlateFore
         years=plate.settings.design_life_years,
         reach=recommended.reach,
     )
-    notes = (*plate.stages.notes, *outlook.notes, reach)
+    notes, test = [*plate.stages.notes, *outlook.notes, reach], back_test(plate)
+    if test.coverage is not None and test.coverage < _POOR_COVERAGE:
+        notes.append(
+            Phrase(
+                "On this plate the band has held only {share:.0f} % of later readings, so allow "
+                "more margin.",
+                share=100 * test.coverage,
+            )
+        )
     methods = run_methods(plate, window)
-    return PlateForecast(outlook.point, recommended, methods, back_test(plate), notes, outlook)
+    return PlateForecast(outlook.point, recommended, methods, test, tuple(notes), outlook)
 
 
 def differentials(

@@ -36,7 +36,7 @@ def _times(days: ArrayLike, zone: ZoneInfo | None) -> list[Any]:
 
 def _time_axis(language: Language, zone: ZoneInfo | None) -> dict[str, Any]:
     if zone is None:
-        return {"title": say(Phrase("Day"), language), "zeroline": False}
+        return {"title": say(Phrase("Day"), language), "zeroline": False, "exponentformat": "none"}
     return {"tickformat": "%Y-%m-%d", "hoverformat": "%Y-%m-%d"}
 
 
@@ -109,6 +109,8 @@ def diagnostic_figure(method: Method, language: Language = "en") -> go.Figure | 
     if plot is None:
         return None
     name = say(method.title, language) + ("" if method.r is None else f", r = {method.r:.3f}")
+    if not method.usable:
+        name = say(Phrase("{name} (not usable)", name=name), language)
     figure = go.Figure()
     readings = say(Phrase("Readings"), language)
     marker = {"color": style.INK, "size": 5}
@@ -217,7 +219,8 @@ def residual_line_figure(
             hoverinfo="text+name",
             name=say(Phrase("No forecast yet"), language),
             mode="markers",
-            marker={"color": style.GREY, "symbol": "x"},
+            marker={"color": style.GREY, "symbol": "x", "size": 10},
+            cliponaxis=False,
         )
     chainage = {"title": say(Phrase("Chainage (m)"), language), "tickformat": "d"}
     figure.update_layout(

@@ -1,7 +1,7 @@
 """Ready for paving, ready for track: rows of value, limit and verdict."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -52,10 +52,12 @@ def freshness(plate: Plate, day: float, most_days: float) -> Check:
 
 def paving_checks(plate: Plate, mm_per_month: float) -> list[Check]:
     labels = Phrase("Settlement in the last month"), Phrase("Settlement in the month before")
-    return [
+    checks = [
         at_most(label, _monthly_mm(plate, months_back), mm_per_month, "mm/month")
         for months_back, label in enumerate(labels)
     ]
+    # A plate that rises that fast is not at rest, or is read with the wrong sign.
+    return [replace(c, verdict="unknown") if (c.value or 0) < -c.limit else c for c in checks]
 
 
 def _monthly_mm(plate: Plate, months_back: int) -> float | None:

@@ -32,7 +32,7 @@ def _even_sample(count: int, dimensions: int) -> Floats:
     for _ in range(40):
         root = (1 + root) ** (1 / (dimensions + 1))
     steps = root ** -np.arange(1.0, dimensions + 1)
-    return (0.5 + steps[:, None] * np.arange(1, count + 1)) % 1
+    return np.asarray((0.5 + steps[:, None] * np.arange(1, count + 1)) % 1, dtype=float)
 
 
 def _spectrum(log_days: Floats, width: Floats) -> Floats:
@@ -79,11 +79,13 @@ def possible_laws(loads: LoadHistory, constants: Constants) -> StiffnessLaws:
 
 
 def candidates(
-    span_days: float, exponential: Floats | None, constants: Constants
+    span_days: float, held_days: float, exponential: Floats | None, constants: Constants
 ) -> tuple[Floats, Floats]:
     """Each ground's weights, and the logarithm of its odds before the readings are seen."""
     grounds = possible_grounds(constants)
-    off_pace = grounds.log_days - np.log(constants.record_share * span_days)
+    # A record that ends in filling is only the start of the works, so the ground may be slower.
+    youth = constants.filling_slowness * np.exp(-max(held_days, 0) / (0.04 * span_days))
+    off_pace = grounds.log_days - np.log(constants.record_share * span_days) - youth
     log_prior = -0.5 * (off_pace / constants.record_spread) ** 2
     if exponential is None:
         return grounds.weights, log_prior

@@ -1,7 +1,7 @@
 """What every conventional method reports."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,7 +59,7 @@ class Method:
     reason: Phrase | None = None
     fit: Fit | None = None
     valid_until_day: float = np.inf
-    notes: tuple[Phrase, ...] = field(default=())
+    notes: tuple[Phrase, ...] = ()
 
     @property
     def title(self) -> Phrase:

@@ -11,9 +11,9 @@ from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.settlement.consolidation import ALPHA
 from fillwatch.analysis.settlement.forecast import hold_methods
 from fillwatch.analysis.settlement.forecast.method import Attempt, Diagnostic, Fit, Method
-from fillwatch.analysis.settlement.forecast.plate import Plate
+from fillwatch.analysis.settlement.forecast.plate import MOST_READINGS, Plate
 from fillwatch.analysis.settlement.forecast.readings import Readings
-from fillwatch.analysis.settlement.loads import FillLog, LoadHistory
+from fillwatch.analysis.settlement.loads import LoadHistory
 from fillwatch.analysis.settlement.rate_fit import fit_settlement_rate
 
 Window = tuple[float | None, float | None]
@@ -21,6 +21,7 @@ Window = tuple[float | None, float | None]
 READINGS_IN_WINDOW = 5
 _LEAST_SHARE_SEEN = 0.25
 _LEAST_R = 0.7
+_LONGEST_LOG = 2000
 
 
 def run_methods(plate: Plate, window: Window = (None, None)) -> dict[str, Method]:
@@ -44,7 +45,7 @@ def run_hold_methods(plate: Plate, window: Window = (None, None)) -> dict[str, M
         first_day = np.inf
     stages = plate.stages
     first = np.searchsorted(plate.day, stages.hold_day if first_day is None else first_day)
-    hold = Readings.of(plate.day[first:], plate.settlement_mm[first:], 400)
+    hold = Readings.of(plate.day[first:], plate.settlement_mm[first:], MOST_READINGS)
     days = (float(hold.day[0]), float(hold.day[-1])) if len(hold.day) else None
     if unfit := _why_unfit(hold):
         return {name: Method(name, days, None, unfit) for name in attempts}
@@ -109,7 +110,7 @@ def settlement_rate(plate: Plate) -> Method:
     ahead = replace(found, ramps=planned, sc_mm=found.sc_mm * growth)
     elapsed: Floats = readings.day - readings.day[0]
     plot = Diagnostic(
-        Phrase("t, days since the window began"),
+        hold_methods.ELAPSED,
         Phrase("S (mm)"),
         elapsed,
         readings.mm,
@@ -128,8 +129,8 @@ def settlement_rate(plate: Plate) -> Method:
 
 
 def _logged_loads(plate: Plate) -> LoadHistory:
-    """As the permit reads the log, unless it is too long for that to be quick."""
-    log: FillLog = plate.fill
-    if len(log.day) > 2000 or plate.stages.notes:
+    """As the permit reads the log, unless it wanders, sinks or is too long to be quick."""
+    log = plate.fill
+    if len(log.day) > _LONGEST_LOG or plate.stages.notes:
         return plate.stages.loads
     return LoadHistory.from_log(log, plate.settings.placing_days, plate.settings.fill_tolerance_m)

@@ -5,6 +5,7 @@ weights. Each mode remembers the greatest load that it has carried, and is stiff
 """
 
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
@@ -38,16 +39,17 @@ class StiffnessLaws:
 def simplified(loads: LoadHistory, day: float) -> LoadHistory:
     """At most a few ramps: neighbours merge where that shows least from `day`."""
     start, end, height = loads.start_day, loads.end_day, loads.height_m
+    turns = cycle((0, 1))
     while len(start) > _MOST_RAMPS:
         size = np.diff(height, prepend=0.0)
         away_days = np.maximum(day - end[1:], start[:-1] - day).clip(0) + 1
         cost = (end[1:] - start[:-1]) / away_days * np.abs(size[1:] + size[:-1])
         cost[size[1:] * size[:-1] < 0] += 1e3 * np.abs(size[1:])[size[1:] * size[:-1] < 0]
         cost[(start[:-1] < day) & (end[1:] > day)] = np.inf
-        # Merge the cheapest pairs, of those that are cheaper than both pairs that overlap them.
-        padded = np.concatenate(([np.inf], cost, [np.inf]))
-        pairs = np.flatnonzero((cost < padded[:-2]) & (cost <= padded[2:]))
-        pairs = pairs[np.argsort(cost[pairs])[: (len(start) - _MOST_RAMPS + 1) // 2]]
+        # Pairs that overlap can't both merge, so odd and even ones take turns.
+        pairs = np.arange(next(turns), len(cost), 2)
+        count = min(len(pairs) // 2, (len(start) - _MOST_RAMPS + 1) // 2)
+        pairs = pairs[np.argsort(cost[pairs], kind="stable")[:count]]
         start, end, height = (
             np.delete(start, pairs + 1),
             np.delete(end, pairs),
@@ -67,7 +69,8 @@ class Modes:
 
     @property
     def _tau_days(self) -> Floats:
-        return self.stretch * MODE_DAYS[:, None]
+        tau_days: Floats = self.stretch * MODE_DAYS[:, None]
+        return tau_days
 
     def settlement(self, days: Floats) -> Floats:
         carried = self._carried(days)
@@ -110,4 +113,5 @@ class Modes:
             return carried
         peaks = np.maximum.accumulate(self._carried(turning_days), axis=2)
         latest = np.searchsorted(turning_days, days, side="right") - 1
-        return np.maximum(carried, peaks[:, :, latest] * (latest >= 0))
+        peak: Floats = np.maximum(carried, peaks[:, :, latest] * (latest >= 0))
+        return peak

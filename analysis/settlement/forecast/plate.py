@@ -15,7 +15,7 @@ from fillwatch.analysis.settlement.loads import FillLog
 
 YEAR_DAYS = 365.25
 MONTH_DAYS = YEAR_DAYS / 12
-_MOST_READINGS = 400
+MOST_READINGS = 400
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Plate:
     @cached_property
     def readings(self) -> Readings:
         """What fits use: a logger's readings are averaged down to a few hundred."""
-        return Readings.of(self.day, self.settlement_mm, _MOST_READINGS)
+        return Readings.of(self.day, self.settlement_mm, MOST_READINGS)
 
     @cached_property
     def stages(self) -> Stages:

@@ -16,7 +16,7 @@ from fillwatch.analysis.settlement.forecast.weighing import Curves, weigh_ground
 from fillwatch.analysis.settlement.loads import LoadHistory
 
 READINGS_TO_FORECAST = 4
-_UNSEEN_WITHOUT_LOG = 0.2
+_UNSEEN_WITHOUT_LOG = 0.3
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,9 @@ class Recommended:
         size_mm = np.abs(mm) + 1e-9
         # Downwards the two errors multiply, so that together they can't turn settlement into heave.
         spread = np.minimum(constants.band_curves * (mm - low_mm) / size_mm, 0.999)
-        below_mm = size_mm * -np.expm1(-np.hypot(np.log1p(-spread), share))
+        below_mm = size_mm * -np.expm1(
+            -np.hypot(np.log1p(-spread), constants.band_downward * share)
+        )
         below_mm = np.maximum(below_mm, constants.band_curves * (mm - low_mm))
         above_mm = np.hypot(constants.band_curves * (high_mm - mm), size_mm * np.expm1(share))
         return mm, np.hypot(below_mm, drift_mm), np.hypot(above_mm, drift_mm)

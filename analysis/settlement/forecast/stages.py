@@ -74,10 +74,10 @@ def _sinks_with_plate(height_m: Floats, sunk_m: Floats, tolerance_m: float) -> b
     """Whether the log gives the top of the fill above the original ground, not its thickness."""
     rise_m, settled_m = np.diff(height_m), np.diff(sunk_m)
     resting = np.abs(rise_m + settled_m / 2) <= np.abs(settled_m) + max(tolerance_m, 0.1)
-    fall_m = -rise_m[resting].sum()
-    return bool(
-        (rise_m[resting] < 0).sum() >= 4 and fall_m > max(0.15, 0.5 * settled_m[resting].sum())
-    )
+    fall_m, settled_m = -rise_m[resting], settled_m[resting]
+    falls_enough = (fall_m > 0).sum() >= 4 and fall_m.sum() > max(0.08, 0.5 * settled_m.sum())
+    # Fill that is dug away in thin layers falls too, but not in step with the plate.
+    return bool(falls_enough and fall_m @ settled_m > 0.4 * (settled_m @ settled_m))
 
 
 def _wander_m(height_m: Floats) -> float:
@@ -90,7 +90,7 @@ def _wander_m(height_m: Floats) -> float:
 
 
 def _plateaus(height_m: Floats, tolerance_m: float) -> Floats:
-    """Each height replaced by the mean of its run. Small rises add up until they start a new one."""
+    """Each height replaced by the mean of its run. Small rises add up to start a new one."""
     levels, counts = [0.0], [0]
     for height in height_m.tolist():
         if abs(height - levels[-1]) > tolerance_m + ROUNDING_M:

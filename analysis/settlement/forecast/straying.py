@@ -70,7 +70,7 @@ def _smooth_rate(points: Readings, middle: Floats) -> Floats:
 
 def _outliers(off_mm: Floats, covariance: Floats, sigmas: float) -> tuple[Floats, Floats]:
     """The extra variance of each reading that is a spike, and of each step that is a jump."""
-    precision = np.linalg.inv(covariance)
+    precision: Floats = np.linalg.inv(covariance).astype(float)
     pull, step_precision = precision @ off_mm, np.diag(precision)
     step_score = pull**2 / step_precision
     # A spike is a step out and a step back.

@@ -46,7 +46,7 @@ def _points(readings: Readings, loads: LoadHistory) -> Readings:
     """A few dozen means, closer together towards the present."""
     if len(readings.day) <= _POINTS:
         return Readings(readings.day, readings.mm, np.ones(len(readings.day)))
-    # Part of the spacing goes by count, so that a long gap can't crowd the readings into a few means.
+    # Part of the spacing goes by count, so that a long gap can't crowd all into a few means.
     share = np.linspace(1, 0, _POINTS + 1)[:-1] ** 1.5
     by_age = (readings.day[-1] - readings.day) / readings.span_days
     back = 0.8 * by_age + 0.2 * np.linspace(1, 0, len(by_age))
@@ -74,7 +74,8 @@ def weigh_grounds(
     readings: Readings, modes: Modes, exponential: Floats | None, constants: Constants
 ) -> Curves:
     """Each ground's one amplitude is fitted by generalised least squares."""
-    grounds, log_prior = candidates(readings.span_days, exponential, constants)
+    held_days = readings.day[-1] - modes.loads.end_day[modes.loads.thickness_m > 0][-1]
+    grounds, log_prior = candidates(readings.span_days, held_days, exponential, constants)
     points = _points(readings, modes.loads)
     straying = straying_of(points, readings.scatter_mm, modes.loads, constants)
     covariance = straying.covariance(_ERROR_LEVELS)
