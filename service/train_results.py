@@ -83,7 +83,7 @@ def _solve(
 def _solve_here(case: TrainCase, report: Callable[[float], None]) -> list[Stresses]:
     solved: list[Stresses] = []
     for speed_kmh, loads in case.runs.items():
-        solved += _solve(case, speed_kmh, loads, lambda done: report(len(solved) + done))
+        solved.extend(_solve(case, speed_kmh, loads, lambda done: report(len(solved) + done)))
     return solved
 
 

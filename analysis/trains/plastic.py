@@ -24,7 +24,8 @@ from fillwatch.analysis.trains.zone import Zone
 TOLERANCE = 3e-4  # of the change in an iteration
 BASIS_TOLERANCE = 2e-3
 LARGE_CORRECTION = 0.1  # beyond this share, the tolerances grow with the correction
-NEAR_YIELD = 0.9
+# Shares of the dynamic stress at which a point would yield.
+NEAR_YIELD = 0.85
 WATCHED = 0.5
 ITERATIONS_PER_ROUND = 14
 MIXING_DEPTH = 10
@@ -39,8 +40,8 @@ class Correction:
     slopes: Field | None  # of the added displacements along s; None if there are none to trust
     iterations: int
     converged: bool
-    yielded: YieldedZone | None  # None if it is too large to follow
-    left_mm: float | None  # the track's settlement behind the train
+    yielded: YieldedZone = YieldedZone()
+    left_mm: float = 0.0  # the track's settlement behind the train
 
 
 def correct(
@@ -67,7 +68,7 @@ class _Solver:
         """Rounds of iterations, each after a check of the zone and of the basis."""
         everywhere = np.arange(9 * self._passage.system.mesh.ground_elements)
         watched = self._above(WATCHED, everywhere)
-        numbers, change, best = self._above(NEAR_YIELD, watched), np.inf, np.inf
+        numbers, change = self._above(NEAR_YIELD, watched), np.inf
         while 0 < len(numbers) * self._steps <= MAX_POINT_STEPS:
             zone = Zone(self._passage, self._elastic, numbers, self._steps)
             shed_kpa = zone.shed_kpa(self._slopes)
@@ -76,20 +77,19 @@ class _Solver:
             error, grew = self._refine(zone, shed_kpa)
             if not grew and (change < self._allowed(TOLERANCE) or not self._coordinates.size):
                 missed = self._above(1.0, np.setdiff1d(everywhere, numbers))
+                if not error <= self._allowed(BASIS_TOLERANCE):
+                    return self._failure()
                 if not len(missed):
-                    return self._result(zone, shed_kpa, error <= self._allowed(BASIS_TOLERANCE))
+                    return self._result(zone, shed_kpa)
                 numbers, change = np.union1d(numbers, missed), np.inf
                 continue
             if self._iterations >= self._passage.case.calculation.max_iterations:
-                return self._result(zone, shed_kpa, converged=False)
-            change = self._iterate(zone)
-            if not change < (np.inf if grew else 2 * best):
-                return self._result(zone, shed_kpa, converged=False)
-            best = change if grew else min(best, change)
+                return self._failure()
+            before, change = np.inf if grew else change, self._iterate(zone)
+            if not change < before:
+                return self._failure()
             numbers = np.union1d(numbers, self._above(NEAR_YIELD, np.setdiff1d(watched, numbers)))
-        if len(numbers) * self._steps > MAX_POINT_STEPS:
-            return Correction(None, self._iterations, False, None, None)
-        return Correction(None, self._iterations, True, YieldedZone(), 0.0)
+        return Correction(None, self._iterations, len(numbers) * self._steps <= MAX_POINT_STEPS)
 
     @property
     def _slopes(self) -> Field:
@@ -100,7 +100,7 @@ class _Solver:
         return tolerance * min(max(1.0, size / LARGE_CORRECTION), 1 / LARGE_CORRECTION)
 
     def _above(self, share: float, numbers: Ints) -> Ints:
-        """Those of the Gauss points that may pass this share of their strength."""
+        """Those of the Gauss points that pass this share of the way to yield."""
         found = [numbers[:0]]
         for chunk in chunks(len(numbers), self._steps):
             zone = Zone(self._passage, self._elastic, numbers[chunk], self._steps)
@@ -138,11 +138,12 @@ class _Solver:
                 break
         return change
 
-    def _result(self, zone: Zone, shed_kpa: Numbers, converged: bool) -> Correction:
+    def _failure(self) -> Correction:
+        return Correction(None, self._iterations, converged=False)
+
+    def _result(self, zone: Zone, shed_kpa: Numbers) -> Correction:
         yielded = has_yielded(shed_kpa)
         extent = YieldedZone.of(zone.soil.at(yielded), zone.areas_m2[yielded])
-        if not converged:
-            return Correction(None, self._iterations, False, extent, None)
         slopes = self._slopes
         # The transform of a slope at ξ = 0 is the whole rise.
         left_m = self._passage.system.unit_load @ slopes.vectors @ slopes.coordinates[:, 0].real

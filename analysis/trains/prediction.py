@@ -127,9 +127,9 @@ def _solver_warnings(stresses: Stresses) -> list[Phrase]:
     if plasticity and not plasticity.converged:
         warnings.append(
             Phrase(
-                "The plastic correction did not converge ({iterations} iterations): the ground "
-                "may be failing under the train. The stresses come from a local return to the "
-                "yield surface, and are only a guide.",
+                "The plastic correction did not converge ({iterations} iterations): too much "
+                "soil yields, and the ground may be failing. The stresses come from a local "
+                "return to the yield surface, and are only a guide.",
                 iterations=plasticity.iterations,
             )
         )
@@ -152,7 +152,8 @@ def _solver_warnings(stresses: Stresses) -> list[Phrase]:
         warnings.append(
             Phrase(
                 "The ground still carries {percent:.0f} % of the peak stress when the computed "
-                "track ends, which blurs the result. Raise calculation.gap_m, or check the damping.",
+                "track ends, which blurs the result. Raise calculation.gap_m, or check the "
+                "damping.",
                 percent=100 * stresses.wake_share,
             )
         )

@@ -40,9 +40,11 @@ class SoilPoints:
         )
 
     def near_yield(self, trial_kpa: Numbers, share: float) -> Flags:
-        """Which points may pass `share` of their strength under histories (point, 6, step)."""
-        stress_kpa = (trial_kpa + self.initial_kpa[..., None].astype(np.float32)).transpose(1, 2, 0)
-        return np.asarray(self.strength.may_exceed(stress_kpa, share).any(axis=0))
+        """The points whose histories (point, 6, step) pass this share of what makes them yield."""
+        stress_kpa = trial_kpa / share + self.initial_kpa[..., None].astype(np.float32)
+        step, point = np.nonzero(self.strength.may_exceed(stress_kpa.transpose(1, 2, 0)))
+        excess_kpa = self.strength.at(point).excess_kpa(stress_kpa[point, :, step].T.astype(float))
+        return np.bincount(point[excess_kpa > 0], minlength=len(trial_kpa)) > 0
 
     def relieve(self, trial_kpa: Numbers) -> Flags:
         """Turn histories (point, 6, step) into those that the soil can bear; say which yield."""

@@ -24,8 +24,7 @@ from fillwatch.analysis.trains.window import chunks, samples_for
 from fillwatch.analysis.trains.zone import added_stress_kpa
 
 SAMPLES_PER_WAVE = 8
-# Only the bar's pace rests on this.
-USUAL_ITERATIONS = 20
+USUAL_ITERATIONS = 20  # sets the pace of the progress bar and nothing else
 
 
 @dataclass(frozen=True)
@@ -176,7 +175,7 @@ class Run:
     def _plasticity(self, yielded: Flags, correction: Correction | None) -> Plasticity | None:
         if not self.case.calculation.plastic:
             return None
-        if correction and correction.converged and correction.yielded:
+        if correction and correction.converged:
             return Plasticity(
                 "iterated", correction.iterations, True, correction.yielded, correction.left_mm
             )

@@ -21,6 +21,31 @@ ROOT_2, ROOT_3 = np.sqrt(2), np.sqrt(3)
 
 
 @dataclass(frozen=True)
+class _Invariants:
+    mean_kpa: Floats
+    radius_kpa: Floats  # √J2
+    theta: Floats  # +30° in triaxial compression
+    unit: Floats  # the deviator over √J2
+    unit_squared: Floats
+
+    @classmethod
+    def of(cls, stress_kpa: Floats) -> "_Invariants":
+        mean_kpa, deviator = _split(stress_kpa)
+        radius_kpa = np.sqrt(_j2(deviator) + TINY**2)
+        unit = deviator / radius_kpa
+        squared = _square(unit)
+        sin_3theta = _clip(-ROOT_3 / 2 * np.einsum("cp,cp->p", squared, unit), 1 - TINY)
+        return cls(mean_kpa, radius_kpa, np.arcsin(sin_3theta) / 3, unit, squared)
+
+    def unit_at(self, theta: Floats) -> Floats:
+        """The unit deviator with the same principal directions and another Lode angle."""
+        sideways = ROOT_3 * self.unit_squared + np.sin(3 * self.theta) * self.unit
+        sideways[:3] -= 2 / ROOT_3
+        turn = theta - self.theta
+        return self.unit * np.cos(turn) - sideways * (np.sin(turn) / np.cos(3 * self.theta))
+
+
+@dataclass(frozen=True)
 class Strength:
     """One value for each point."""
 
@@ -45,12 +70,18 @@ class Strength:
             self.rounding,
         )
 
-    def may_exceed(self, stress_kpa: Numbers, share: float) -> Flags:
-        """A quick test that misses no stress above `share` of the strength."""
+    def may_exceed(self, stress_kpa: Numbers) -> Flags:
+        """A quick test, with the largest K, that misses no stress outside the surface."""
         mean_kpa, deviator = _split(stress_kpa)
-        demand = _j2(deviator) * (1 + self.sin_friction**2 / 3) / share**2
-        reach_kpa = np.maximum(self.cohesion_kpa - mean_kpa * self.sin_friction, 0)
-        return np.asarray(demand + (self.rounding * self.cohesion_kpa) ** 2 >= reach_kpa**2)
+        sine, cohesion_kpa = (
+            values.astype(stress_kpa.dtype) for values in (self.sin_friction, self.cohesion_kpa)
+        )
+        demand = _j2(deviator) * (1 + sine**2 / 3) + (self.rounding * cohesion_kpa) ** 2
+        return np.asarray(demand >= np.maximum(cohesion_kpa - mean_kpa * sine, 0) ** 2)
+
+    def excess_kpa(self, stress_kpa: Floats) -> Floats:
+        """F of stresses (6, point)."""
+        return self._demand_kpa(_Invariants.of(stress_kpa))[1]
 
     def returned(self, stress_kpa: Floats) -> Floats:
         """The stress (6, point), or the nearest one in energy that the soil can bear.
@@ -58,31 +89,27 @@ class Strength:
         This is the backward Euler step of associated flow. The principal directions stay, so
         it is worked in σm, √J2 and θ.
         """
-        mean_kpa, deviator = _split(stress_kpa)
-        radius_kpa = np.sqrt(_j2(deviator) + TINY)
-        unit = deviator / radius_kpa
-        square = _square(unit)
-        sin_3theta = _clip(-ROOT_3 / 2 * np.einsum("cp,cp->p", square, unit), 1 - TINY)
-        theta = np.arcsin(sin_3theta) / 3
-        demand_kpa = radius_kpa * self._lode(theta)[0]
-        rounding_kpa = self.rounding * self.cohesion_kpa
-        excess_kpa = np.hypot(demand_kpa, rounding_kpa) - self._reach_kpa(mean_kpa)
+        trial = _Invariants.of(stress_kpa)
+        demand_kpa, excess_kpa = self._demand_kpa(trial)
         if excess_kpa.max(initial=0) <= 0:
             return stress_kpa
         # The cone with the same excess here stands in for the hyperbola, except at the last.
-        new_theta, flow_kpa = self._flow(radius_kpa, theta, demand_kpa - np.maximum(excess_kpa, 0))
+        limit_kpa = demand_kpa - np.maximum(excess_kpa, 0)
+        theta, flow_kpa = self._flow(trial.radius_kpa, trial.theta, limit_kpa)
+        rounding_kpa = self.rounding * self.cohesion_kpa
         apex_kpa = (self.cohesion_kpa - rounding_kpa) / np.maximum(self.sin_friction, TINY)
-        mean_kpa = np.minimum(
-            mean_kpa - flow_kpa * self.bulk_over_shear * self.sin_friction, apex_kpa
-        )
+        dilated_kpa = trial.mean_kpa - flow_kpa * self.bulk_over_shear * self.sin_friction
+        mean_kpa = np.minimum(dilated_kpa, apex_kpa)
         capacity_kpa = np.sqrt(np.maximum(self._reach_kpa(mean_kpa) ** 2 - rounding_kpa**2, 0))
-        square[:3] -= 2 / 3
-        sideways = -(ROOT_3 * square + sin_3theta * unit) / np.cos(3 * theta)  # d(unit)/dθ
-        turn = new_theta - theta
-        returned = unit * np.cos(turn) + sideways * np.sin(turn)
-        returned *= capacity_kpa / self._lode(new_theta)[0]
+        returned = trial.unit_at(theta) * (capacity_kpa / self._lode(theta)[0])
         returned[:3] += mean_kpa
         return np.where(excess_kpa > 0, returned, stress_kpa)
+
+    def _demand_kpa(self, stress: _Invariants) -> tuple[Floats, Floats]:
+        """√J2·K, and F."""
+        demand_kpa = stress.radius_kpa * self._lode(stress.theta)[0]
+        rounded_kpa = np.hypot(demand_kpa, self.rounding * self.cohesion_kpa)
+        return demand_kpa, rounded_kpa - self._reach_kpa(stress.mean_kpa)
 
     def _reach_kpa(self, mean_kpa: Floats) -> Floats:
         return self.cohesion_kpa - mean_kpa * self.sin_friction
@@ -159,7 +186,7 @@ def march(strength: Strength, initial_kpa: Floats, trial_kpa: Numbers) -> Number
     for step in steps:
         stress_kpa = carried_kpa + step
         step[...] = 0
-        near = np.flatnonzero(strength.may_exceed(stress_kpa, 1.0))
+        near = np.flatnonzero(strength.may_exceed(stress_kpa))
         if len(near):
             shed_kpa = stress_kpa[:, near] - strength.at(near).returned(stress_kpa[:, near])
             carried_kpa[:, near] -= shed_kpa

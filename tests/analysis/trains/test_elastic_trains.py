@@ -1,0 +1,154 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support.train_cases import CLAY, EMBANKMENT, train_case
+
+from fillwatch.analysis.trains import elements
+from fillwatch.analysis.trains.harmonics import solve_harmonics
+from fillwatch.analysis.trains.layout import lay_out, layer_bases_m
+from fillwatch.analysis.trains.plan import plan_for
+from fillwatch.analysis.trains.reduced import Basis, factorise, sweep
+from fillwatch.analysis.trains.stresses import Run, solve_speed
+from fillwatch.ingest.train_case import load_train_case
+
+AXLES_M = np.array([0.0, 2.5, 7.5, 10.0])
+AXLE_KN = 15 * 9.81
+
+
+def run_of(case, speed_kmh):
+    return Run(case, speed_kmh, plan_for(case, speed_kmh, "quasi_static"))
+
+
+@pytest.mark.parametrize(("speed_kmh", "trial_kpa"), [(200, 18.3), (350, 34.5)])
+def test_shanghai_clay_gives_the_stress_of_an_independent_program(examples, speed_kmh, trial_kpa):
+    case = load_train_case(examples / "trains-shanghai.toml")
+    assert case.rayleigh_speed_kmh == pytest.approx(317, abs=0.5)
+    (stresses,) = solve_speed(case, speed_kmh, ["quasi_static"])
+    assert stresses.peak_q_kpa == pytest.approx(trial_kpa, rel=0.02)
+    assert stresses.wake_share < 0.02
+
+
+def boussinesq_q_kpa(depth_m, s_m, force_kn, poisson):
+    """On the axis, from point forces spread over each axle's 3 m line."""
+    x = np.subtract.outer(s_m, AXLES_M)[..., None]
+    rays = np.stack(np.broadcast_arrays(x, np.linspace(-1.475, 1.475, 60), depth_m), axis=-1)
+    length = np.linalg.norm(rays, axis=-1)
+    radial = rays * [1, 1, 0] / np.linalg.norm(rays[..., :2], axis=-1, keepdims=True)
+    hoop = np.cross([0, 0, 1], radial)
+
+    def dyad(vector, size):
+        return vector[..., None] * vector[..., None, :] * size[..., None, None]
+
+    spread = (1 - 2 * poisson) / (length * (length + depth_m))
+    stress = dyad(rays, -3 * depth_m / length**5) + dyad(radial, spread)
+    stress += dyad(hoop, (1 - 2 * poisson) * depth_m / length**3 - spread)
+    stress = stress.mean(axis=2).sum(axis=1) * force_kn[:, None, None] / (2 * np.pi)
+    deviator = stress - np.trace(stress, axis1=1, axis2=2)[:, None, None] * np.eye(3) / 3
+    return np.sqrt(1.5 * (deviator**2).sum(axis=(1, 2))).max()
+
+
+@pytest.fixture(scope="module")
+def crawling():
+    """A limp track creeping over a half-space, with an unsprung mass that swings half its load."""
+    solid = {"modulus_mpa": 45.0, "poisson": 0.4, "damping": 0.0, "density_kg_m3": 1830.0}
+    case = train_case(
+        track={"bending_stiffness_mn_m2": 0.0},
+        bed=solid | {"half_width_m": 5.0},
+        layer=solid | {"thickness_m": 25.0},
+        irregularity={"wavelengths_m": [5.0], "versines_mm": [1.0], "k1_k2": 1.2},
+    )
+    mass_kg = 500 * AXLE_KN / (0.001 * (2 * np.pi / 5.0) ** 2)
+    run = run_of(replace(case, train=replace(case.train, unsprung_mass_kg=mass_kg)), 3.6)
+    return run, np.linspace(-3, 13, 321)
+
+
+def test_a_crawling_train_gives_boussinesqs_stress(crawling):
+    run, s_m = crawling
+    exact_kpa = boussinesq_q_kpa(0.5 + 1.25, s_m, np.full_like(s_m, AXLE_KN), 0.4)
+    assert run.quasi_static().axis_q_kpa[2] == pytest.approx(exact_kpa, rel=0.02)
+
+
+def test_a_swinging_load_is_read_where_it_is_worst(crawling, monkeypatch):
+    run, s_m = crawling
+    harmonics = solve_harmonics(run.passage)
+    monkeypatch.setattr("fillwatch.analysis.trains.stresses.solve_harmonics", lambda _: harmonics)
+
+    def exact_kpa(x_m):
+        force_kn = 1.2 * AXLE_KN * (1 + 0.5 * np.sin(2 * np.pi * (s_m + x_m) / 5.0))
+        return boussinesq_q_kpa(0.5 + 1.25, s_m, force_kn, 0.4)
+
+    for x_m in (0.0, 0.8):
+        found = run.modified(np.array([x_m]))
+        assert found.axis_q_kpa[2] == pytest.approx(exact_kpa(x_m), rel=0.02)
+    worst_kpa = max(map(exact_kpa, np.arange(0, 2.5, 0.25)))
+    assert worst_kpa > 1.05 * exact_kpa(0.0)
+    assert run.modified().axis_q_kpa[2] == pytest.approx(worst_kpa, rel=0.02)
+
+
+def test_the_reduced_basis_agrees_with_the_full_equations_above_the_rayleigh_speed():
+    system = run_of(train_case(), 400).passage.system
+    pencil, xi_per_m = system.pencil(111.0), np.linspace(0, 4, 150)
+    loose, tight = (
+        sweep(Basis(pencil, system.energy()), system.unit_load, xi_per_m, tolerance=tolerance)
+        for tolerance in (0.5, 0.005)
+    )
+    assert tight.residual <= 0.005
+    assert loose.basis.size < tight.basis.size
+    for index in (7, 33, 71, 118):
+        full = factorise(pencil.at(xi_per_m[index])).solve(system.unit_load + 0j)
+        error = tight.basis.vectors @ tight.coordinates[:, index] - full
+        assert np.linalg.norm(error) < 0.005 * np.linalg.norm(full)
+
+
+def test_rigid_contact_moves_the_peak_from_the_axis_to_the_edge():
+    uniform, rigid = (
+        run_of(train_case(track={"contact": contact}), 150).quasi_static()
+        for contact in ("uniform", "rigid")
+    )
+    assert uniform.peak_offset_m < 0.5
+    assert 1.2 < rigid.peak_offset_m < 2.1
+
+
+def test_cutting_a_layer_in_two_changes_nothing():
+    halves = [CLAY | {"thickness_m": 1.3}, CLAY | {"thickness_m": 2.7}]
+    whole, cut = (run_of(train_case(layer=part), 250).quasi_static() for part in ([CLAY], halves))
+    assert cut.peak_q_kpa == pytest.approx(whole.peak_q_kpa, rel=0.005)
+
+
+def test_nearly_incompressible_soil_does_not_lock():
+    def peak_kpa(poisson):
+        layer = {"poisson": poisson, "modulus_mpa": 32 * (1 + poisson)}
+        return run_of(train_case(layer=layer), 150).quasi_static().peak_q_kpa
+
+    assert peak_kpa(0.499) == pytest.approx(peak_kpa(0.49), rel=0.02)
+
+
+@settings(max_examples=25)
+@given(
+    height_m=st.floats(0.1, 6),
+    crest_m=st.floats(4, 20),
+    slope=st.floats(0, 3),
+    load_m=st.floats(0.5, 2),
+    thicknesses_m=st.lists(st.floats(0.1, 6), min_size=1, max_size=4),
+)
+def test_the_mesh_fills_the_section_exactly(height_m, crest_m, slope, load_m, thicknesses_m):
+    shape = {"height_m": height_m, "crest_width_m": crest_m, "side_slope": slope}
+    case = train_case(
+        embankment=EMBANKMENT | shape,
+        track={"load_half_width_m": load_m},
+        layer=[CLAY | {"thickness_m": thickness_m} for thickness_m in [*thicknesses_m, 1.0]],
+    )
+    layout = lay_out(case, 0.5)
+    mesh = layout.mesh(case)
+    areas_m2 = elements.gauss_areas_m2(mesh.nodes_m[mesh.elements])
+    assert areas_m2.min() > 0
+    assert layout.unknowns == 3 * len(mesh.nodes_m)
+    above_m2 = height_m * (crest_m + slope * height_m) / 2 + 2.0 * 0.5
+    assert areas_m2[mesh.ground_elements :].sum() == pytest.approx(above_m2, rel=2e-3)
+    for base_m in layer_bases_m(case.ground):
+        assert np.abs(mesh.z_edges_m - base_m).min() < 2e-3
+    top = mesh.nodes_m[mesh.nodes_m[:, 1] == mesh.nodes_m[:, 1].min(), 0]
+    assert np.abs(top[::2] - load_m).min() < 2e-3

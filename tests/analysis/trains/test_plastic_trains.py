@@ -1,0 +1,163 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import minimize
+from support.train_cases import train_case
+
+from fillwatch.analysis.trains.elastic import Field, Points
+from fillwatch.analysis.trains.elements import GAUSS_POINTS, elasticity_pa
+from fillwatch.analysis.trains.plan import plan_for
+from fillwatch.analysis.trains.plastic import (
+    BASIS_TOLERANCE,
+    STEPS_PER_WAVE,
+    XI_FLOOR_PER_M,
+    correct,
+)
+from fillwatch.analysis.trains.prediction import predict
+from fillwatch.analysis.trains.reduced import factorise
+from fillwatch.analysis.trains.stresses import Run
+from fillwatch.analysis.trains.window import samples_for
+from fillwatch.analysis.trains.yielding import Strength, march
+from fillwatch.analysis.trains.zone import Zone
+
+WEAK = {"cohesion_kpa": 4.0}
+
+
+def soil(cohesion_kpa, friction_deg, rounding=0.05):
+    return Strength.of(*np.array([[cohesion_kpa], [friction_deg], [0.3]]), rounding)
+
+
+def run_of(layer, **calculation):
+    case = train_case(layer=layer, calculation={"plastic": True} | calculation)
+    return Run(case, 200, plan_for(case, 200, "quasi_static"))
+
+
+def tensor(stress):
+    xx, yy, zz = stress[:3]
+    yz, xy, xz = stress[3:] / np.sqrt(2)
+    return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+
+
+stresses = st.integers(0, 10_000).map(
+    lambda seed: np.random.default_rng(seed).normal([-40, -40, -40, 0, 0, 0], 30)
+)
+
+
+@given(stresses, st.floats(0, 45))
+def test_the_surface_is_mohr_coulombs_with_slightly_rounded_corners(stress, friction_deg):
+    low, middle, high = np.linalg.eigvalsh(tensor(stress))
+    angle = np.radians(friction_deg)
+    exact = (high - low) / 2 + (high + low) / 2 * np.sin(angle) - 10 * np.cos(angle)
+    found = soil(10, friction_deg, rounding=0).excess_kpa(stress[:, None])[0]
+    if abs(2 * middle - high - low) < np.sqrt(3) * np.tan(np.radians(25)) * (high - low):
+        assert found == pytest.approx(exact, abs=1e-8)
+    assert exact - 1e-8 <= found <= exact + 0.03 * (high - low)
+
+
+@given(stresses, st.floats(0, 30), st.floats(1, 50))
+def test_a_returned_stress_is_bearable_and_stays_put(stress, cohesion_kpa, friction_deg):
+    strength = soil(cohesion_kpa, friction_deg)
+    once = strength.returned(stress[:, None])
+    assert strength.excess_kpa(once)[0] < 1e-6
+    assert strength.returned(once) == pytest.approx(once, abs=1e-5)
+    assert strength.may_exceed(stress[:, None])[0] or np.array_equal(once[:, 0], stress)
+
+
+@pytest.mark.parametrize("friction_deg", [0, 15, 35])
+@pytest.mark.parametrize("seed", range(5))
+def test_the_return_is_to_the_nearest_stress_in_energy(seed, friction_deg):
+    stress = np.random.default_rng(seed).normal([-40, -40, -40, 0, 0, 0], 40)
+    strength = soil(10, friction_deg, rounding=0)
+    compliance = np.linalg.inv(elasticity_pa(np.array(1.5), np.array(1.0)))
+    nearest = minimize(
+        lambda other: (other - stress) @ compliance @ (other - stress) / 100,
+        [-50, -45, -40, 1, 2, 3],
+        constraints={"type": "ineq", "fun": lambda other: -strength.excess_kpa(other[:, None])},
+        options={"ftol": 1e-11, "maxiter": 300},
+    )
+    assert strength.returned(stress[:, None])[:, 0] == pytest.approx(nearest.x, abs=0.01)
+
+
+@pytest.mark.parametrize("stress", [[0, 0, 0], [90, 90, 90], [-10, -10, -200], [-99, -99, 20]])
+def test_the_apex_and_the_corners_give_finite_stresses(stress):
+    trial = np.array([*stress, 0, 0, 0], dtype=float)[:, None]
+    for strength in (soil(0, 30), soil(10, 0), soil(10, 20)):
+        returned = strength.returned(trial)
+        assert strength.excess_kpa(returned)[0] < 1e-6
+        assert returned[0] == pytest.approx(returned[1], abs=1e-6)
+
+
+def test_shear_past_the_strength_and_back_leaves_the_excess_locked_in():
+    trial = np.zeros((1, 6, 21))
+    trial[0, 3] = np.sqrt(2) * (15 - 1.5 * np.abs(np.arange(-10, 11)))
+    shed = march(soil(10, 0, rounding=0), np.zeros((1, 6)), trial)
+    shear_kpa = (trial - shed.cumsum(axis=-1))[0, 3] / np.sqrt(2)
+    assert (shear_kpa.max(), shear_kpa[-1]) == pytest.approx((10, -5))
+
+
+def test_shedding_the_stress_of_a_displacement_gives_the_forces_that_hold_it():
+    passage = run_of(WEAK).passage
+    system, steps = passage.system, 64
+    xi_per_m = passage.window.kappa_per_m()[:20]
+    moved = np.random.default_rng(1).normal(size=(system.size, 1))
+    touching_bed = system.equations[system.mesh.elements[system.mesh.ground_elements :]]
+    moved[touching_bed[touching_bed >= 0]] = 0
+    field = Field(xi_per_m, moved, (1 + 2j) * np.eye(20)[13:14])
+    numbers = np.arange(9 * system.mesh.ground_elements)
+    points = Points(system, numbers // 9, GAUSS_POINTS[numbers % 9])
+    hooke = points.stress_spectra([field]) / points.damped[:, None, None]
+    shed_kpa = passage.window.history(hooke, steps) * passage.window.period_m / steps
+    forces = Zone(passage, field, numbers, steps).forces(shed_kpa, xi_per_m)[:, 13]
+    stiffness = sum(term * xi_per_m[13] ** n for n, term in enumerate(system.stiffness))
+    expected = (1 + 2j) * stiffness @ moved[:, 0]
+    assert np.linalg.norm(forces - expected) < 1e-5 * np.linalg.norm(expected)
+
+
+def test_the_converged_state_satisfies_the_full_equations():
+    run = run_of(WEAK)
+    passage, system = run.passage, run.passage.system
+    correction = correct(passage, run.steady)
+    slopes, load = correction.slopes, system.unit_load
+    assert correction.converged
+    assert correction.iterations > 2
+    steps = samples_for(len(run.steady.xi_per_m), STEPS_PER_WAVE)
+    zone = Zone(passage, run.steady, np.arange(9 * system.mesh.ground_elements), steps)
+    forces = zone.forces(zone.shed_kpa(slopes), slopes.xi_per_m)
+    pencil, full = system.pencil(passage.speed_m_s), np.empty_like(forces, dtype=complex)
+    for index, xi in enumerate(slopes.xi_per_m):
+        free, unit = factorise(pencil.at(xi)).solve(np.c_[forces[:, index], load]).T
+        beam = passage.beam_stiffness(xi)
+        full[:, index] = free - unit * beam * (load @ free) / (1 + beam * load @ unit)
+
+    def share_of_elastic(slope):
+        moved = slope / np.maximum(slopes.xi_per_m, XI_FLOOR_PER_M)
+        energy = np.sum(moved.conj() * (system.energy() @ moved)).real
+        return np.sqrt(energy) / np.linalg.norm(run.steady.coordinates)
+
+    assert share_of_elastic(slopes.vectors @ slopes.coordinates - full) < BASIS_TOLERANCE
+    assert share_of_elastic(full) > 5 * BASIS_TOLERANCE
+
+
+def test_yielding_lowers_the_peak_and_is_reported():
+    stresses = run_of(WEAK).quasi_static()
+    plasticity = stresses.plasticity
+    assert stresses.peak_q_kpa < 0.98 * stresses.elastic_peak_q_kpa
+    assert (plasticity.method, plasticity.converged) == ("iterated", True)
+    assert 0.25 < plasticity.yielded.depth_m < 4
+    assert plasticity.yielded.area_m2 > 1
+
+
+def test_strong_soil_is_left_as_the_elastic_solution():
+    stresses = run_of({"cohesion_kpa": 100.0}).quasi_static()
+    assert np.array_equal(stresses.q_kpa, stresses.elastic_q_kpa)
+    assert stresses.plasticity.converged
+    assert (stresses.plasticity.iterations, stresses.plasticity.yielded.area_m2) == (0, 0)
+
+
+def test_a_run_that_does_not_converge_says_so():
+    run = run_of(WEAK, max_iterations=1)
+    prediction = predict(run.case, run.case.strain_model, run.quasi_static())
+    assert not prediction.converged
+    assert prediction.stresses.plasticity.method == "local"
+    assert any("did not converge (1 iterations)" in str(note) for note in prediction.warnings)
