@@ -1,0 +1,118 @@
+"""The web server: the pages, the sign-in and the API on one port, all behind one gate."""
+
+import os
+import signal
+import sys
+import threading
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.db.database import Database
+from fillwatch.db.users import has_users
+from fillwatch.service.access.exposure import Exposure
+from fillwatch.service.environment import Environment
+from fillwatch.service.roles import start_logging
+
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp
+
+_SCRIPT = Path(__file__).with_name("app.py")
+_FIRST_PAGE = ("fillwatch.dashboard.frame", "fillwatch.dashboard.views.today")
+_GRACE_SECONDS = 2
+
+
+def require_sign_in_off_loopback(database: Database, host: str) -> None:
+    exposure = Exposure.of(host)
+    with database.transaction() as connection:
+        if exposure.may_be_open or has_users(connection):
+            return
+    raise InputError(
+        f"Others could reach the service at {exposure.public_origin or host}, and it has no users. "
+        "Add one first: fillwatch user add NAME --role admin"
+    )
+
+
+def serve(environment: Environment, host: str, port: int) -> None:
+    """Run until SIGTERM, and then end the process."""
+    # Uvicorn stops on the signal, then raises it again for this handler.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    start_logging()
+    try:
+        with environment.open_database() as database:
+            _listen(database, environment, Exposure.of(host, port))
+    except SystemExit as stop:
+        os._exit(1 if stop.code else 0)  # a page that is still being drawn must not hold us up
+
+
+def _listen(database: Database, environment: Environment, exposure: Exposure) -> None:
+    import uvicorn
+
+    from fillwatch.dashboard.access import serving
+
+    # Not App.run, which sets no limit on how long a slow client may delay the stop.
+    config = uvicorn.Config(
+        _application(database, exposure),
+        exposure.host,
+        exposure.port,
+        ws="websockets-sansio",
+        proxy_headers=exposure.public_origin is not None,
+        timeout_graceful_shutdown=_GRACE_SECONDS,
+        server_header=False,
+        access_log=False,
+        log_config=None,
+        log_level="warning",
+    )
+    with serving(database, environment, exposure):
+        _import_first_page()
+        uvicorn.Server(config).run()
+
+
+def _application(database: Database, exposure: Exposure) -> "ASGIApp":
+    import streamlit as st
+    from streamlit.web.bootstrap import load_config_options
+
+    from fillwatch.service.access.gate import Gate
+
+    load_config_options(_streamlit_options(exposure))
+    return Gate(st.App(_SCRIPT, routes=[]), database, exposure)
+
+
+def _import_first_page() -> None:
+    """In the background, while the browser starts and fetches its scripts."""
+
+    def load() -> None:
+        for module in _FIRST_PAGE:
+            import_module(module)
+
+    threading.Thread(target=load, name="first page", daemon=True).start()
+
+
+def _streamlit_options(exposure: Exposure) -> dict[str, Any]:
+    from fillwatch.ingest.reading.limits import MAX_FILE_BYTES
+
+    return {
+        "server.address": exposure.host,
+        "server.port": exposure.port,
+        "server.baseUrlPath": "",
+        "server.headless": True,
+        "server.fileWatcherType": "none",
+        "server.maxUploadSize": MAX_FILE_BYTES // 10**6,
+        "server.enableAgentApi": False,
+        "server.enableStaticServing": False,
+        "server.enableXsrfProtection": True,
+        # On an origin that it doesn't know, Streamlit asks an outside host for our address.
+        # The gate lets through only the request's own origin and this one.
+        "server.corsAllowedOrigins": list(filter(None, [exposure.public_origin])),
+        "browser.serverAddress": "localhost",
+        "browser.serverPort": exposure.port,
+        "browser.gatherUsageStats": False,
+        "global.developmentMode": False,
+        "client.toolbarMode": "minimal",
+        "client.showErrorDetails": "none",
+        "client.showErrorLinks": False,
+        "runner.magicEnabled": False,
+        "theme.base": "light",
+        "theme.primaryColor": "#0072B2",
+    }

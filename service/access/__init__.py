@@ -1,0 +1,1 @@
+"""Who may see and change what: users, tokens, sessions, and the gate that checks them."""
