@@ -112,7 +112,7 @@ def main():
             stops = [stops_of_a_safe_job(seed, drainage, ceilings) for seed in range(SECTIONS)]
             by_rule = dict(Counter(rule for rules in stops for rule in rules))
             print(
-                f"{drainage}, filled to {ceilings[0]} to {ceilings[1]} of the true critical height: "
+                f"{drainage}, filled to {ceilings[0]} to {ceilings[1]} of the true Hcr: "
                 f"{missed} of {SECTIONS} overfilled sections missed, "
                 f"{sum(map(bool, stops))} of {SECTIONS} safe ones stopped {by_rule}",
                 flush=True,

@@ -84,7 +84,8 @@ def plate_track(ramps: Ramps, plate: Series, speeding_up: Flags, drainage: Drain
         return NO_TRACK
     load = ramps.total_at(day)
     consolidated = load - _pending_on_grid(ramps, day, drainage)
-    beta = np.exp(_low_log_beta(load, consolidated, settlement_mm, first))
+    log_beta = _low_log_beta(load, consolidated, settlement_mm, first)
+    beta = np.exp(log_beta) * (log_beta > _LOG_BETA[0] + 1e-9)  # on its bound it has no low end
     for number in np.flatnonzero(speeding_up[used][first + 1 :]) + 1:
         beta[number] = min(beta[number], beta[number - 1])
     return BetaTrack(day[first:], beta)

@@ -1,10 +1,11 @@
 """One section's settings and records, put through the soil mechanics."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 
+from fillwatch.analysis.arrays import Floats
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.records.series import PointKind, SectionSeries, Series
 from fillwatch.analysis.settlement.consolidation import ALPHA
@@ -227,14 +228,20 @@ class SectionModel:
         embankment = self.spec.slip_embankment()
         if embankment is None:
             return None
-        return SlipModel(
+        circles = SlipModel(
             embankment.build(),
             self.spec.ground.build(self.spec.layer),
             cu0_kpa=foundation.cu0_kpa,
             pc0_kpa=foundation.pc0_kpa,
             sigma_v0_kpa=foundation.sigma_v0_kpa,
             safety_factor=foundation.safety_factor,
-        ).critical_height_m
+        )
+
+        def slip_height_m(consolidated_height_m: Callable[[Floats], Floats]) -> float:
+            height_m = circles.critical_height_m(consolidated_height_m)
+            return np.inf if height_m >= circles.greatest_height_m else height_m  # none governs
+
+        return slip_height_m
 
     @cached_property
     def initial_critical_height_m(self) -> float | None:

@@ -30,8 +30,7 @@ class Permit:
 
     @property
     def governed_by(self) -> Literal["bearing", "slip_circle"]:
-        slip_is_lower = (self.slip_height_m or np.inf) < self.bearing_height_m
-        return "slip_circle" if slip_is_lower or self.slip_height_m == 0 else "bearing"
+        return "slip_circle" if self.critical_height_m < self.bearing_height_m else "bearing"
 
     @property
     def critical_height_m(self) -> float:
@@ -66,13 +65,14 @@ def permit_of(model: SectionModel) -> Permit | None:
     height_m = model.history.final_height_m
     left_m = spec.design_height_m - height_m if model.completed_day is None else 0.0
     planned_m = min(spec.planned_lift_m, left_m)
+    slip_height_m = capacity.slip_height_m(day, beta)
     return Permit(
         beta_per_day=beta,
         beta_source=_beta_source(model, beta),
         pc_kpa=float(capacity.foundation.pc_kpa(consolidated_m)[0]),
         cu_kpa=float(capacity.foundation.cu_kpa(consolidated_m)[0]),
         bearing_height_m=float(capacity.foundation.critical_height_m(consolidated_m)[0]),
-        slip_height_m=capacity.slip_height_m(day, beta) if capacity.slip_height else None,
+        slip_height_m=slip_height_m if np.isfinite(slip_height_m) else None,
         height_m=height_m,
         left_to_build_m=left_m,
         planned_lift_m=planned_m,
@@ -95,7 +95,14 @@ def _beta_source(model: SectionModel, beta: float) -> Phrase:
             beta=beta,
             point=gauge,
         )
-    if plate := _setting(model.plate_betas, beta):
+    plate = _setting(model.plate_betas, beta)
+    if plate and beta == 0:
+        return Phrase(
+            "No strength gain is credited yet: plate {point} doesn't show how fast the ground "
+            "drains. Readings through a rest from filling will.",
+            point=plate,
+        )
+    if plate:
         return Phrase(
             "Strength gain uses β = {beta:.3g}/day, the low end of what plate {point} shows.",
             beta=beta,

@@ -114,6 +114,8 @@ def _suspect(model: SectionModel, point: str | None, doubt: Doubt, unit: str) ->
         )
     elif doubt.kind == "disturbed":
         message = Phrase("{what} was reported as disturbed on {date}.", **facts)
+    elif doubt.kind == "rezeroed":
+        message = Phrase("A fall in {what} on {date} was taken for a new zero.", **facts)
     elif doubt.kind == "rod_extension":
         message = Phrase("A step in {what} on {date} was taken for a rod extension.", **facts)
     else:

@@ -99,9 +99,10 @@ def _next_lift_on(model: SectionModel, permit: Permit) -> date | None:
 
 
 def _was_read_since_last_lift(model: SectionModel) -> bool:
+    """A suspect reading doesn't count."""
     lift_ends = model.history.end_day[model.history.thickness_m > 0]
     return any(
-        len(lift_ends) == 0 or series.day[-1] >= lift_ends[-1] - 1e-6
+        len(lift_ends) == 0 or (series.trusted().day >= lift_ends[-1] - 1e-6).any()
         for point, series in model.readings("plate")
         if model.retired_day(point) is None
     )
@@ -153,6 +154,6 @@ def _basis(model: SectionModel, permit: Permit | None) -> list[Phrase]:
         basis.append(Phrase("trust_fit is set: the fitted β may exceed the design β."))
     if permit.governed_by == "slip_circle":
         basis.append(Phrase("The slip circle governs the critical height."))
-    elif permit.slip_height_m is not None:
+    elif model.capacity and model.capacity.slip_height:
         basis.append(Phrase("The bearing formula governs; the slip circle allows more."))
     return basis

@@ -112,7 +112,7 @@ def _built_so_far(story: Story, spec: SectionSpec, ground: SoftGround) -> LoadHi
     is_second_stage = height_m > bare.critical_height_on(0.0, 0.0)
     end_day += _FIRST_REST_DAYS * is_second_stage
     if story.get("trouble") == "thick_lift":
-        height_m[-1] += 0.3
+        height_m[-1] += 0.5
     end_day -= end_day[-1] + story["rest_days"]
     return LoadHistory(end_day - 1, end_day, height_m)
 

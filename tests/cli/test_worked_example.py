@@ -124,3 +124,11 @@ def test_the_order_of_ingest_does_not_matter(database, postgres, seed):
     shuffler.shuffle(pieces)
     in_order = outcome([example_csv("plates.csv"), example_csv("fill.csv")], run_between=False)
     assert outcome(pieces, run_between=True) == in_order
+
+
+def test_a_suspect_reading_is_not_the_reading_that_a_permit_needs(database):
+    site = Worksite(database).load(last="2024-03-22")
+    site.store("section,time,height_m\nK14+175,2024-03-23,2.0\n")
+    site.store("point,time,settlement_mm\nK14+175-C,2024-03-24,-60\n")
+    assert status_at("2024-03-24")["verdict"] == "unknown"
+    assert site.run("2024-03-24")["raised"] == len(site.alerts("suspect_reading")) == 1

@@ -93,9 +93,9 @@ def test_each_step_of_the_track_uses_no_later_reading():
     assert low_beta(days, noisy, "radial").beta_per_day[: len(early)] == pytest.approx(early)
 
 
-def test_a_stuck_plate_supports_no_gain_to_speak_of():
+def test_a_stuck_plate_supports_no_gain():
     track = low_beta(np.arange(0.0, 100), np.zeros(100), "radial")
-    assert track.beta_per_day.max() == pytest.approx(1e-4)
+    assert track.beta_per_day.max() == 0
 
 
 @pytest.mark.parametrize("drainage", ["vertical", "radial"])

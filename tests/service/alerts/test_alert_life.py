@@ -51,7 +51,7 @@ def test_a_stop_is_sent_once_with_value_limit_advice_and_link_and_then_cleared(s
     site.run("2024-04-23T12:30")
     assert len(starting(hook.titles, "STOP K14+175")) == len(hook.titles) == 2
     body = hook.received[0]["message"]
-    for part in ("0.500 m/day", "0.36", "Stop filling", "/section?id=K14%2B175"):
+    for part in ("0.500 m/day", "m/day was permitted", "Stop filling", "/section?id=K14%2B175"):
         assert part in body
     site.run("2024-04-26")
     assert len(starting(hook.titles, "All clear")) == 2
