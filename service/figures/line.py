@@ -27,7 +27,7 @@ class VerdictLook:
 
 
 VERDICT_LOOKS = {
-    "stop": VerdictLook(Phrase("Stop"), "#C62828", "x", "✖"),
+    "stop": VerdictLook(Phrase("Stop"), "#C62828", "x", "✕"),
     "unknown": VerdictLook(Phrase("Unknown"), "#7B61A8", "diamond", "◆"),
     "hold": VerdictLook(Phrase("Hold"), style.ORANGE, "square", "■"),
     "go": VerdictLook(Phrase("Go"), style.GREEN, "triangle-up", "▲"),

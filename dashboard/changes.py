@@ -1,0 +1,43 @@
+"""Every change that a page makes goes through here, so that none escapes the check of the role."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import streamlit as st
+
+from fillwatch.analysis.errors import InputError
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.dashboard.access import require
+from fillwatch.dashboard.parts import literal, notice
+
+_DONE = "change done"
+
+
+def change(
+    action: Callable[[str], Phrase | None], role: Literal["engineer", "admin"] = "engineer"
+) -> None:
+    """`action` gets the user's name, and says what it did. The page is then drawn afresh.
+
+    Bad input is explained in place, and what was typed stays.
+    """
+    who = require(role).name
+    try:
+        st.session_state[_DONE] = action(who)
+    except InputError as error:
+        notice("stop", error.message)
+        return
+    st.rerun()
+
+
+def announce_change() -> None:
+    if done := st.session_state.pop(_DONE, None):
+        st.toast(literal(done))
+
+
+def form_key(name: str) -> str:
+    """A form's key, which `clear_form` changes, so that its fields start afresh."""
+    return f"{name}-{st.session_state.get(f'{name} round', 0)}"
+
+
+def clear_form(name: str) -> None:
+    st.session_state[f"{name} round"] = st.session_state.get(f"{name} round", 0) + 1

@@ -1,0 +1,50 @@
+"""Reports and workbooks. Each is made only when its button is pressed."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+
+import streamlit as st
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.dashboard.access import database
+from fillwatch.dashboard.visit import language, t, today, zone
+from fillwatch.service.days import now
+
+_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def file_name(text: str) -> str:
+    """A name that any system accepts."""
+    return re.sub(r"[^\w+.() -]", "_", text)[-120:].strip(". ") or "file"
+
+
+def download(
+    label: Phrase, name: str, make: Callable[[], str | bytes], mime: str, key: str | None = None
+) -> None:
+    """`make` runs in another thread, which knows nothing of the visit."""
+    st.download_button(
+        t(label), make, file_name(name), mime, key, on_click="ignore", icon=":material/download:"
+    )
+
+
+def report_buttons(section: str | None = None, as_of: datetime | None = None) -> None:
+    """For the site, or for one section; now, or as it stood."""
+    site, wanted = database(), language()
+    stem = f"{section or 'fillwatch'}-{as_of.astimezone(zone()).date() if as_of else today()}"
+
+    def report() -> str:
+        from fillwatch.service.reports import daily_report, section_report
+
+        if section is None:
+            return daily_report(site, now(), wanted)
+        return section_report(site, section, as_of or now(), wanted)
+
+    def workbook() -> bytes:
+        from fillwatch.service.reports import export_workbook
+
+        return export_workbook(site, section, as_of or now(), wanted)
+
+    label = Phrase("Daily report") if section is None else Phrase("Section report")
+    download(label, f"{stem}.html", report, "text/html")
+    download(Phrase("Excel"), f"{stem}.xlsx", workbook, _WORKBOOK)

@@ -1,0 +1,168 @@
+"""The pieces that pages are made of.
+
+Text reaches the page as escaped HTML, never as Markdown: `Markup.format` escapes whatever is not
+`Markup` already. Where Streamlit insists on Markdown, users' text goes through `literal`.
+"""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, Literal, TypeVar
+
+import plotly.graph_objects as go
+import streamlit as st
+from markupsafe import Markup, escape
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.dashboard.visit import asked, is_on_phone, language, t
+from fillwatch.service.figures.line import VERDICT_LOOKS
+
+Text = Phrase | str
+Tone = Literal["stop", "warning", "info", "good", "quiet"]
+Item = TypeVar("Item")
+
+_SIGNS = {"stop": "✕", "warning": "!", "info": "i", "good": "✓", "quiet": "–"}
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Escaping doesn't stop links, emoji, icons and arrows from being made of these.
+_STILL_READ = re.compile(r"[:@<>~=]|-(?=[->])|www", re.IGNORECASE)
+_WORD_JOINER = "\u2060"
+# Listed one by one, which leaves out Plotly's button that sends a chart to its cloud.
+_CHART_BUTTONS = [["zoom2d", "pan2d", "resetScale2d", "toImage"]]
+
+
+def literal(text: Text) -> str:
+    """Markdown that shows as `text`, on one line."""
+    joined = _STILL_READ.sub(rf"\g<0>{_WORD_JOINER}", " ".join(t(text).split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", joined)
+
+
+def html(template: str, *values: object) -> Markup:
+    """`template` is always a literal. Phrases among the values are translated."""
+    return Markup(template).format(*(t(v) if isinstance(v, Phrase) else v for v in values))
+
+
+def joined(pieces: Iterable[Text]) -> Markup:
+    return Markup().join(escape(t(piece)) for piece in pieces)
+
+
+def anchor(address: str, text: Text) -> Markup:
+    return html('<a data-inner href="{}">{}</a>', address, text)
+
+
+def title(text: Text, beside: Text = "") -> None:
+    st.html(html('<div class="fw-title"><h1>{}</h1><span>{}</span></div>', text, beside))
+
+
+def heading(text: Text, beside: Text = "") -> None:
+    st.html(html('<div class="fw-heading"><h2>{}</h2><span>{}</span></div>', text, beside))
+
+
+def remark(*lines: Text) -> None:
+    if lines:
+        st.html(joined(html('<p class="fw-remark">{}</p>', line) for line in lines))
+
+
+def notice(tone: Tone, *lines: Text) -> None:
+    st.html(
+        html(
+            '<div class="fw-notice {}" role="{}"><i aria-hidden="true">{}</i><div>{}</div></div>',
+            tone,
+            "alert" if tone in {"stop", "warning"} else "status",
+            _SIGNS[tone],
+            joined(html("<p>{}</p>", line) for line in lines),
+        )
+    )
+
+
+def badge(tone: Tone, text: Text) -> Markup:
+    return _badge(tone, _SIGNS[tone], text)
+
+
+def verdict_badge(verdict: str) -> Markup:
+    return _badge(verdict, VERDICT_LOOKS[verdict].sign, VERDICT_LOOKS[verdict].name)
+
+
+def _badge(look: str, sign: str, text: Text) -> Markup:
+    return html('<span class="fw-badge {}"><i aria-hidden="true">{}</i>{}</span>', look, sign, text)
+
+
+def facts(*items: tuple[Text, Text, Text]) -> None:
+    """Tiles of a label, a value and a line under it."""
+    tiles = (html("<div><dt>{}</dt><dd>{}</dd><dd>{}</dd></div>", *item) for item in items)
+    st.html(html('<dl class="fw-facts">{}</dl>', joined(tiles)))
+
+
+def table(
+    headers: Sequence[Text], rows: Iterable[Sequence[Text]], numbers: Collection[int] = ()
+) -> None:
+    """`numbers` are the columns set to the right. On a phone, a wide table becomes cards."""
+    labels = [t(header) for header in headers]
+    kinds = ["number" if column in numbers else "" for column in range(len(labels))]
+
+    def cells(template: str, row: Sequence[Text]) -> Markup:
+        return joined(html(template, *cell) for cell in zip(kinds, labels, row, strict=True))
+
+    cell = '<td class="{}" data-label="{}"><span>{}</span></td>'
+    st.html(
+        html(
+            '<div class="fw-table {}"><table><thead><tr>{}</tr></thead>'
+            "<tbody>{}</tbody></table></div>",
+            "wide" if len(labels) > 4 else "",
+            cells('<th class="{0}" scope="col">{2}</th>', labels),
+            joined(html("<tr>{}</tr>", cells(cell, row)) for row in rows),
+        )
+    )
+
+
+def chart(figure: go.Figure, key: str, **more: Any) -> Any:
+    figure.update_layout(uirevision=key, paper_bgcolor="white", plot_bgcolor="white")
+    figure.update_layout(font={"size": 12, "family": "system-ui, sans-serif"})
+    figure.update_xaxes(title_font_size=13).update_yaxes(title_font_size=13, title_standoff=6)
+    config = {"modeBarButtons": _CHART_BUTTONS, "displaylogo": False, "showTips": False}
+    if is_on_phone():  # a finger on the chart must scroll the page
+        figure.update_layout(dragmode=False, margin={"l": 8, "r": 8}, font_size=11)
+        config["displayModeBar"] = False
+    return st.plotly_chart(figure, key=key, theme=None, config=config, **more)
+
+
+def chart_grid(key: str, figures: Iterable[tuple[Text, go.Figure | None]]) -> None:
+    """Two abreast, each under its title."""
+    drawn = [(name, figure) for name, figure in figures if figure is not None]
+    for place, (name, figure) in enumerate(drawn):
+        if place % 2 == 0:
+            columns = st.columns(2, gap="medium")
+        with columns[place % 2]:
+            st.html(html('<h3 class="fw-caption">{}</h3>', name))
+            chart(figure, f"{key}-{place}")
+
+
+def choose(label: Phrase, options: Mapping[Item, Text], key: str, start: object = None) -> Item:
+    """A drop-down list, whose options Streamlit shows as plain text."""
+    shown = {option: t(text) for option, text in options.items()}
+    index = next((place for place, option in enumerate(shown) if option == start), 0)
+    return st.selectbox(
+        t(label), list(shown), index, shown.__getitem__, key=key, filter_mode="contains"
+    )
+
+
+@contextmanager
+def paged(items: Sequence[Item], size: int, key: str) -> Iterator[Sequence[Item]]:
+    """The items of the chosen page. The control appears under what is drawn of them."""
+    count = -(-len(items) // size)
+    key = f"{key}-{count}"
+    first = (st.session_state.get(key, 1) - 1) * size
+    yield items[first : first + size]
+    if count > 1:
+        st.pagination(count, key=key, max_visible_pages=5)
+
+
+def tabs(key: str, views: Mapping[str, tuple[Phrase, Callable[[], None]]]) -> None:
+    """Only the open tab is worked out. The address may name the first to open, as `view`."""
+    labels = {name: t(label) for name, (label, _) in views.items()}
+    start = asked("view") or ""
+    key = f"{key}-{language()}-{start}"
+    shown = st.tabs(list(labels.values()), default=labels.get(start), key=key, on_change="rerun")
+    for tab, (_, show) in zip(shown, views.values(), strict=True):
+        if tab.open:
+            with tab:
+                show()

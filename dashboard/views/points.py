@@ -1,0 +1,30 @@
+"""Choosing a section on the Data page, and the names and units of its kinds of record."""
+
+import streamlit as st
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.dashboard.access import database
+from fillwatch.dashboard.parts import Text, choose
+from fillwatch.dashboard.visit import asked
+from fillwatch.db import sites
+from fillwatch.db.sites import SectionRow
+
+KINDS = {
+    "plate": Phrase("Settlement plate"),
+    "toe": Phrase("Toe stake"),
+    "piezometer": Phrase("Piezometer"),
+    "fill": Phrase("Fill height"),
+}
+UNITS = {"plate": "mm", "toe": "mm", "piezometer": "kPa", "fill": "m"}
+DIGITS = {"plate": 1, "toe": 1, "piezometer": 1, "fill": 3}
+
+
+def pick_section(key: str, *, or_new: bool = False) -> SectionRow | None:
+    """It starts at the section that the address names. None stands for a new one."""
+    with database().snapshot() as connection:
+        names = sites.section_names(connection)
+        options: dict[int, Text] = {0: Phrase("A new section")} if or_new else {}
+        start = next((number for number, name in names.items() if name == asked("id")), None)
+        with st.container(width=320):
+            chosen = choose(Phrase("Section"), options | names, f"{key}-{start}", start)
+        return next(iter(sites.sections(connection, [chosen])), None)

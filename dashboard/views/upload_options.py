@@ -1,0 +1,82 @@
+"""The controls that correct how an uploaded file is read."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.dashboard.access import database
+from fillwatch.dashboard.parts import Text, choose, literal, remark
+from fillwatch.dashboard.visit import t
+from fillwatch.db import sites
+from fillwatch.ingest.parsed import ColumnRead, ReadOptions
+from fillwatch.ingest.reading import ROLES
+
+_MOST_COLUMNS = 40
+_AS_FOUND = Phrase("As the file says")
+_DAY_FIRST = {"day": True, "month": False}
+_DOWN_NEGATIVE = {"negative": True, "positive": False}
+
+
+def options_so_far(key: str) -> ReadOptions:
+    """What the controls hold. They stand under the preview, which needs them first."""
+    state = st.session_state
+    found: dict[str, ColumnRead] = state.get(f"columns-{key}", {})
+    roles = {header: state.get(f"role-{key}-{place}") for place, header in enumerate(found)}
+    return ReadOptions(
+        point=state.get(f"point-{key}") or None,
+        section=state.get(f"section-{key}") or None,
+        unit=state.get(f"unit-{key}") or None,
+        day_first=_DAY_FIRST.get(state.get(f"order-{key}", "")),
+        down_negative=_DOWN_NEGATIVE.get(state.get(f"sign-{key}", "")),
+        columns={header: role for header, role in roles.items() if role},
+    )
+
+
+def correction_controls(key: str, columns: Sequence[ColumnRead], is_needed: bool) -> None:
+    with database().snapshot() as connection:
+        points = {row.name: row.name for row in sites.points(connection)}
+        sections = {name: name for name in sites.section_names(connection).values()}
+    choices: dict[str, tuple[Phrase, dict[str, Text]]] = {
+        "point": (Phrase("Point"), {**points}),
+        "section": (Phrase("Section"), {**sections}),
+        "unit": (Phrase("Unit"), {"mm": "mm", "cm": "cm", "m": "m"}),
+        "order": (Phrase("Dates"), {"day": Phrase("Day first"), "month": Phrase("Month first")}),
+        "sign": (
+            Phrase("Settlement is written as"),
+            {"positive": Phrase("Positive"), "negative": Phrase("Negative")},
+        ),
+    }
+    label = t(Phrase("Correct how the file is read"))
+    is_open = st.session_state[f"open-{key}"] = is_needed or st.session_state.get(
+        f"open-{key}", False
+    )
+    with st.expander(label, expanded=is_open, key=f"corrections-{key}"):
+        with st.container(horizontal=True, key=f"fields-options-{key}"):
+            for name, (asks, options) in choices.items():
+                choose(asks, {"": _AS_FOUND, **options}, f"{name}-{key}")
+        _column_controls(key, columns)
+
+
+def _column_controls(key: str, columns: Sequence[ColumnRead]) -> None:
+    # A wrong choice may make the file unreadable, and must still be there to be undone.
+    found: dict[str, ColumnRead] = st.session_state.setdefault(f"columns-{key}", {})
+    for column in columns[:_MOST_COLUMNS]:
+        found.setdefault(column.header, column)
+    if not found:
+        return
+    remark(Phrase("What each column holds:"))
+    roles = {role: t(label) for role, label in ROLES.items()}
+    with st.container(horizontal=True, key=f"fields-columns-{key}"):
+        for place, (header, column) in enumerate(found.items()):
+            guess = ROLES.get(f"{column.role}_{column.unit.lower()}") or ROLES[column.role]
+            shown = {"": t(guess)} | {
+                role: text for role, text in roles.items() if text != t(guess)
+            }
+            st.selectbox(
+                literal(header),
+                list(shown),
+                format_func=shown.__getitem__,
+                key=f"role-{key}-{place}",
+                filter_mode="contains",
+            )

@@ -1,0 +1,84 @@
+"""What one visitor is looking at. The address holds it, so that any view can be sent as a link."""
+
+from datetime import date, datetime
+from urllib.parse import quote, urlencode
+from zoneinfo import ZoneInfo
+
+import streamlit as st
+
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.ingest.site_spec import SiteSettings
+from fillwatch.service.days import date_of, now
+from fillwatch.service.language import Language, say
+
+NOTHING = "–"
+FIRST_DATE = date(1900, 1, 1)
+LAST_DATE = date(2200, 1, 1)
+_LANGUAGES: dict[str, Language] = {"en": "en", "zh": "zh"}
+
+
+def begin(settings: SiteSettings) -> None:
+    st.session_state["site"] = settings
+
+
+def site() -> SiteSettings:
+    settings: SiteSettings = st.session_state.get("site") or SiteSettings()
+    return settings
+
+
+def zone() -> ZoneInfo:
+    return site().zone
+
+
+def asked(name: str) -> str | None:
+    """A value of the address."""
+    return st.query_params.get(name, "").replace("\x00", "") or None
+
+
+def language() -> Language:
+    return _LANGUAGES.get((asked("lang") or "")[:2].lower()) or site().site.language
+
+
+def t(phrase: Phrase | str) -> str:
+    """In the visitor's language."""
+    return say(phrase, language())
+
+
+def today() -> date:
+    return now().astimezone(zone()).date()
+
+
+def link(path: str, **values: str | None) -> str:
+    """A relative address, which keeps the language."""
+    given = {name: value for name, value in ({"lang": asked("lang")} | values).items() if value}
+    return f"./{path}?{urlencode(given, quote_via=quote)}".removesuffix("?")
+
+
+def is_on_phone() -> bool:
+    return "Mobi" in st.context.headers.get("User-Agent", "")
+
+
+def number(value: float | None, digits: int = 2, unit: str = "") -> str:
+    return NOTHING if value is None else f"{value:z.{digits}f} {unit}".rstrip()
+
+
+def day_text(day: float | None) -> str:
+    return NOTHING if day is None else date_of(day, zone()).isoformat()
+
+
+def time_text(moment: datetime | str | None, has_clock: bool = True) -> str:
+    if moment is None:
+        return NOTHING
+    local = (datetime.fromisoformat(moment) if isinstance(moment, str) else moment).astimezone(
+        zone()
+    )
+    return f"{local:%Y-%m-%d %H:%M}" if has_clock else f"{local:%Y-%m-%d}"
+
+
+def age(moment: str | None) -> Phrase:
+    if moment is None:
+        return Phrase("none yet")
+    days = (today() - datetime.fromisoformat(moment).astimezone(zone()).date()).days
+    if days > 1:
+        return Phrase("{days} days ago", days=days)
+    return Phrase("yesterday") if days == 1 else Phrase("today")

@@ -1,0 +1,72 @@
+"""How a file would be stored on this site, before it is."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.phrase import Phrase
+from fillwatch.analysis.records.series import PointKind
+from fillwatch.db import sites
+from fillwatch.db.database import Database
+from fillwatch.ingest.names import id_key
+from fillwatch.ingest.parsed import ColumnRead, ReadOptions, Rejected, SiteKnowledge
+from fillwatch.ingest.placing import place_records
+from fillwatch.ingest.preview import resolve_file
+from fillwatch.ingest.reading import read_file
+from fillwatch.ingest.store import site_knowledge
+
+_DAY = pd.Timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Track:
+    """One point's readings, or one section's fill, as this file alone gives them."""
+
+    name: str
+    kind: PointKind | Literal["fill"]
+    section: str | None  # None where the site doesn't know the name
+    day: Floats
+    value: Floats
+
+
+@dataclass(frozen=True)
+class Preview:
+    tracks: tuple[Track, ...]
+    storable: int
+    rejected: tuple[Rejected, ...]
+    notes: tuple[Phrase, ...]
+    columns: tuple[ColumnRead, ...]
+
+    @property
+    def sections(self) -> list[str]:
+        return list(dict.fromkeys(track.section for track in self.tracks if track.section))
+
+
+def preview_file(database: Database, content: bytes, name: str, options: ReadOptions) -> Preview:
+    """Stores nothing. Raises as `read_file` does."""
+    with database.snapshot() as connection:
+        site = site_knowledge(connection)
+        points, sections = sites.points(connection), sites.section_names(connection)
+    parsed = read_file(content, name, options, site)
+    placed = place_records(parsed, points, sections, site.timezone)
+    resolved = resolve_file(parsed, site)
+    fill = resolved.fill.rename(columns={"section": "point"}).assign(kind="fill")
+    tracks = [
+        _track(rows, site)
+        for frame in (resolved.readings, fill)
+        for _, rows in frame.groupby("point", sort=False)
+    ]
+    storable = len(placed.readings["value"]) + len(placed.fill["value"])
+    notes = (*parsed.notes, *resolved.notes)
+    return Preview(tuple(tracks), storable, placed.rejected, notes, parsed.columns)
+
+
+def _track(rows: pd.DataFrame, site: SiteKnowledge) -> Track:
+    name, kind = rows["point"].iloc[0], rows["kind"].iloc[0]
+    point = site.points.get(id_key(name))
+    section = site.sections.get(id_key(name)) if kind == "fill" else None
+    day = ((rows["time"] - pd.Timestamp(0, tz="UTC")) / _DAY).to_numpy(dtype=float)
+    values = rows["value"].to_numpy(dtype=float)
+    return Track(name, kind, section or (point.section if point else None), day, values)
