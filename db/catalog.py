@@ -17,11 +17,20 @@ class Schema:
     views: list[str]
 
 
+_LEARNT: dict[str, Schema] = {}
+
+
 def identifiers(names: list[str]) -> Composed:
     return SQL(", ").join(map(Identifier, names))
 
 
 def our_schema(connection: Connection, revision: str) -> Schema:
+    if revision not in _LEARNT:
+        _LEARNT[revision] = _tried_out(connection, revision)
+    return _LEARNT[revision]
+
+
+def _tried_out(connection: Connection, revision: str) -> Schema:
     """What the migrations make, learnt by running them on temporary tables and undoing that."""
     with connection.begin_nested() as trial:
         execute(connection, "SET LOCAL search_path = pg_temp")

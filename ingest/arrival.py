@@ -12,7 +12,8 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _TAIL_BYTES = 16_384
 _LINE_END = re.compile(r"\r\n?|\n")
 _SEPARATOR = re.compile(r"[,;\t|]| +")
-_FIGURES = re.compile(r'"?[-+]?\d[\d.:/T+Z-]*"?')
+_NUMBER = re.compile(r'"?[-+]?\d+(\.\d*)?"?')
+_TIME = re.compile(r'"?\d[\d.:/T+Z-]+"?')
 _DECIMALS = re.compile(r"\d[.](\d+)$|[;\t]-?\d+,(\d+)$")
 
 
@@ -43,8 +44,12 @@ def _last_lines(content: bytes) -> list[str]:
     return _LINE_END.split(text.rstrip("\x1a"))
 
 
-def _shape(line: str) -> list[bool]:
-    return [bool(_FIGURES.fullmatch(cell)) for cell in _SEPARATOR.split(line.strip(" "))]
+def _shape(line: str) -> list[str]:
+    """What each cell holds: a number, a time, or something else ("")."""
+    cells = _SEPARATOR.split(line.strip(" "))
+    return [
+        "number" if _NUMBER.fullmatch(c) else "time" if _TIME.fullmatch(c) else "" for c in cells
+    ]
 
 
 def _decimals(line: str) -> int:
@@ -59,7 +64,7 @@ def looks_cut_off(content: bytes) -> bool:
         return len(content) % 512 != 0
     *whole, last = _last_lines(content)
     if not last:
-        return len(content) <= _TAIL_BYTES and len(whole) < 2  # nothing, or a header alone
+        return len(whole) < 2 and not any(_shape("".join(whole)))  # nothing, or a header alone
     # Editors leave the last line end out. A last number with all its decimals is whole anyway.
     alike = [line for line in whole if _shape(line) == _shape(last)]
     return not alike or not 0 < max(map(_decimals, alike)) <= _decimals(last)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
@@ -172,7 +172,7 @@ def _decide(
 
 def _import(row: source_files.FileRow) -> Import:
     rejected = (Rejected(r["row"], Phrase.from_json(r["reason"]), r["sheet"]) for r in row.rejected)
-    phrases = {
+    phrases: dict[str, Any] = {
         "refusal": Phrase.from_json(row.refusal) if row.refusal else None,
         "rejected": tuple(rejected),
         "notes": tuple(map(Phrase.from_json, row.notes)),

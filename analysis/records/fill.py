@@ -126,7 +126,7 @@ def fill_log(
 def _entries_by_time(
     sources: Mapping[str, Records], sunk_m: Sunk
 ) -> Iterator[tuple[float, dict[str, _Entry]]]:
-    rows = []
+    rows: list[tuple[float, int, int, float, float, str]] = []
     for source, records in sorted(sources.items(), key=itemgetter(0)):
         records, is_level = records.copy(), records["basis"] == LEVEL
         if is_level.any():

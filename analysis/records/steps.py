@@ -18,7 +18,7 @@ SMALLEST_STEP_MM = 30.0
 _ROD_LENGTHS_COME_IN_MM = 500.0
 _SURVEY_SLACK_MM = 10.0
 _TREND_STEPS = 3
-_EXCURSION_READINGS = 5
+_EXCURSION_READINGS = 3
 _EXCURSION_MATCH = 0.15
 
 
@@ -35,6 +35,7 @@ def without_steps(track: Track, basis: int, kind: PointKind, loading: Loading) -
         return track
     moved, event = step.copy(), track.event.copy()
     lift_mm = loading.allowances(kind, track.day)[0]
+    returned = 0  # steps before this one are accounted for
     for number in np.flatnonzero(is_odd).tolist():
         flags, value = event[number + 1], float(track.value[number + 1])
         trend_mm = _trend_mm(track.day, moved, number)
@@ -45,15 +46,20 @@ def without_steps(track: Track, basis: int, kind: PointKind, loading: Loading) -
             elif basis == TOTAL and counts_afresh(value, float(track.value[number])):
                 moved[number] = value
         elif flags & ROD_EXTENDED:
-            moved[number] = _moved_while_extended(step[number], trend_mm, usual_mm)
-        elif _is_excursion(step, number, trend_mm):
-            continue
+            found_mm = _beside_round_rod_mm(step[number], trend_mm, usual_mm)
+            if track.day[number] == track.day[number + 1]:
+                found_mm = 0.0  # levelled just before and just after
+            moved[number] = trend_mm if found_mm is None else found_mm
+            event[number + 1] |= SEEMS_EXTENDED if found_mm is None else 0
+        elif end := _end_of_excursion(moved, number, returned, trend_mm):
+            returned = end
         elif basis == TOTAL and _is_back_at_zero(track.value, number + 1, usual_mm):
             if number + 1 < len(step):  # a lone zero may as well be a blank cell
                 moved[number] = value
                 event[number + 1] |= SEEMS_REZEROED
         elif kind == "plate" and step[number] <= -SHORTEST_UNFLAGGED_ROD_MM:
-            moved[number] = _moved_while_extended(step[number], trend_mm, usual_mm)
+            found_mm = _beside_round_rod_mm(step[number], trend_mm, usual_mm)
+            moved[number] = trend_mm if found_mm is None else found_mm
             event[number + 1] |= SEEMS_EXTENDED
     taken_out = np.concatenate(([0.0], np.cumsum(moved - step)))
     return replace(track, value=track.value + taken_out, event=event)
@@ -67,11 +73,11 @@ def _trend_mm(day: Floats, moved: Floats, number: int) -> float:
     return rate * float(day[number + 1] - day[number])
 
 
-def _moved_while_extended(step_mm: float, trend_mm: float, usual_mm: float) -> float:
-    """What a rod of a round length leaves of the step, if that is plausible, or else the trend."""
+def _beside_round_rod_mm(step_mm: float, trend_mm: float, usual_mm: float) -> float | None:
+    """The settlement that a rod of a round length leaves of the step, if that is plausible."""
     rods = max(round((trend_mm - step_mm) / _ROD_LENGTHS_COME_IN_MM), 1)
     moved_mm = step_mm + rods * _ROD_LENGTHS_COME_IN_MM
-    return moved_mm if -_SURVEY_SLACK_MM <= moved_mm <= usual_mm else trend_mm
+    return moved_mm if -_SURVEY_SLACK_MM <= moved_mm <= usual_mm else None
 
 
 def _is_back_at_zero(value: Floats, number: int, usual_mm: float) -> bool:
@@ -80,13 +86,18 @@ def _is_back_at_zero(value: Floats, number: int, usual_mm: float) -> bool:
     return stays and -_SURVEY_SLACK_MM <= value[number] <= min(usual_mm, before / 4)
 
 
-def _is_excursion(step: Floats, number: int, trend_mm: float) -> bool:
-    """Whether this step undoes one just before it, or is soon undone: then readings are wrong."""
-    size_mm = -step[number]
-    nearby = step[max(number - _EXCURSION_READINGS, 0) : number + _EXCURSION_READINGS + 1]
-    slack_mm = min(_EXCURSION_MATCH * size_mm + 2 * trend_mm + _SURVEY_SLACK_MM, size_mm / 2)
-    is_match = np.abs(nearby - size_mm) <= slack_mm
-    # Of two steps with one return between them, the return belongs to the first.
-    at = min(number, _EXCURSION_READINGS)
-    earlier_alike = np.abs(nearby[:at] + size_mm) <= slack_mm
-    return bool(is_match[at:].any() or is_match[:at].sum() > earlier_alike.sum())
+def _end_of_excursion(moved: Floats, number: int, earliest: int, trend_mm: float) -> int | None:
+    """The reading that is back in line, where this step undoes a recent one or the next undoes it.
+
+    A step that a second reading confirms is not undone later: what follows may be a failure.
+    """
+    size_mm = -moved[number]
+    slack_mm = min(_EXCURSION_MATCH * size_mm + 4 * trend_mm + _SURVEY_SLACK_MM, size_mm / 2)
+    # Steady fast settlement adds up to a rod's length too, and is no excursion.
+    recent = moved[max(number - 2 * _EXCURSION_READINGS, 0) : number]
+    usual_mm = max(float(recent.min()), 0.0) if len(recent) > 1 else 0.0
+    before = moved[max(number - _EXCURSION_READINGS, earliest) : number]
+    if (np.abs(np.cumsum(before[::-1] - usual_mm) - size_mm) <= slack_mm).any():
+        return number + 1
+    is_undone = number + 1 < len(moved) and abs(moved[number + 1] - size_mm) <= slack_mm
+    return number + 2 if is_undone else None

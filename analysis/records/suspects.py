@@ -50,6 +50,7 @@ def spikes_and_jumps(
     steps = _steps(day, value, point, loading)
     is_odd = (step > steps.rise + steps.noise) | (step < -steps.fall - steps.noise)
     judged = 0
+    back: int | None
     for number in (np.flatnonzero(is_odd) + 1).tolist():
         if number <= judged:
             continue
