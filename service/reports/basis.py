@@ -31,7 +31,7 @@ PERMIT_METHOD = (
         "The permit follows the dynamic critical height of Li et al. (2013). The ground gains "
         "strength as it consolidates beyond its preconsolidation: Cu = Cu0·p′c/p′c0. It then "
         "carries Hcr = Nc·Cu/(γ·F), or less where Bishop's slip circles are run and give less. "
-        "A lift may add ΔH = Hcr − h, at a rate of q_n = ΔH/Δt."
+        "A lift may add ΔH = Hcr − h, at a rate of qₙ = ΔH/Δt."
     ),
     Phrase(
         "Strength gain uses the design β, or a slower one where plates or piezometers show it. "
@@ -150,7 +150,8 @@ def _limits(inputs: Inputs) -> Iterator[Block]:
     holders: defaultdict[tuple[str, Any, str], list[str]] = defaultdict(list)
     for key in labels.LIMITS:
         for spec, limits in inputs.sections.values():
-            if key in limits.values:
+            is_idle = key == "paving_rate_mm_per_month" and limits.values["purpose"] != "paving"
+            if key in limits.values and not is_idle:
                 holders[key, limits.values[key], limits.sources[key]].append(spec.id)
     if not holders:
         return
@@ -159,7 +160,7 @@ def _limits(inputs: Inputs) -> Iterator[Block]:
     rows = [
         [
             labels.LIMITS[key],
-            labels.in_words(value),
+            value,
             f"[{sources.index(source) + 1}]",
             _holders(names, total),
         ]

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from fillwatch.analysis.phrase import Phrase
@@ -10,7 +11,7 @@ from fillwatch.analysis.settlement.forecast.method import TITLES
 from fillwatch.service.assessment.model import SectionModel
 from fillwatch.service.days import date_of
 from fillwatch.service.figures.forecast import forecast_figure
-from fillwatch.service.forecasts import PlateForecast, section_forecast
+from fillwatch.service.forecasts import Outlook, PlateForecast, section_forecast
 from fillwatch.service.language import Language
 from fillwatch.service.reports.blocks import (
     Block,
@@ -44,12 +45,38 @@ _CHECKLISTS = {"paving": Phrase("Conditions for paving"), "track": Phrase("Condi
 _DECIMALS = {"m": 2, "": 3}
 
 
-def forecast_of(model: SectionModel) -> PlateForecast | Phrase:
+@dataclass(frozen=True)
+class Forecasts:
+    by_plate: Mapping[str, PlateForecast | Phrase]  # those in use
+
+    @property
+    def made(self) -> list[PlateForecast]:
+        return [one for one in self.by_plate.values() if isinstance(one, PlateForecast)]
+
+    @property
+    def governing(self) -> PlateForecast | Phrase:
+        """The one with the most residual settlement, or why there is none."""
+        if self.made:
+            return max(self.made, key=lambda one: one.outlook.residual_mm)
+        none = Phrase("The section has no settlement plate in use. Add one.")
+        return next(iter(self.by_plate.values()), none)
+
+
+def forecasts_of(model: SectionModel) -> Forecasts:
+    in_use = [
+        point.id
+        for point in model.points.values()
+        if point.kind == "plate" and model.retired_day(point) is None
+    ]
+    return Forecasts({plate: _forecast_of(model, plate) for plate in in_use})
+
+
+def _forecast_of(model: SectionModel, plate: str) -> PlateForecast | Phrase:
     """A forecast that fails must not keep a stop or a permit from being reported."""
     try:
-        return section_forecast(model.spec, model.limits, model.series, model.as_of_day)
+        return section_forecast(model.spec, model.limits, model.series, model.as_of_day, plate)
     except Exception as error:
-        logger.exception("The forecast of section %r failed", model.spec.id)
+        logger.exception("The forecast of plate %r failed", plate)
         return Phrase("The calculation failed ({error}).", error=type(error).__name__)
 
 
@@ -60,34 +87,38 @@ def _release(day: float | None, model: SectionModel) -> Cell:
 
 
 def conclusion(
-    model: SectionModel, forecast: PlateForecast | Phrase, summary: Mapping[str, Any] | None
+    model: SectionModel, forecasts: Forecasts, summary: Mapping[str, Any] | None
 ) -> Iterator[Block]:
     """`summary` is the status's outlook, whose readiness and release date cover every plate."""
+    forecast = forecasts.governing
     if isinstance(forecast, Phrase) or summary is None:
         return
     outlook = forecast.outlook
-    band = span(outlook.residual_low_mm, outlook.residual_high_mm, 1)
     yield Facts(
         [
+            (Phrase("Plate with the most still to settle"), forecast.point),
             (Phrase("Forecast final settlement (mm)"), number(forecast.recommended.final_mm, 1)),
-            (Phrase("Governing plate"), forecast.point),
             (Phrase("Residual settlement (mm)"), number(outlook.residual_mm, 1)),
-            (Phrase("Its 90 % band (mm)"), band),
+            (Phrase("Its 90 % band (mm)"), _band(outlook)),
             (Phrase("Limit of residual settlement (mm)"), outlook.limit_mm),
             (Phrase("Design life counted from"), date_of(outlook.from_day, model.site.zone)),
             (Phrase("Release date: limit met from"), _release(summary["release_day"], model)),
             (_CHECKLISTS[outlook.purpose], _FINDINGS[summary["readiness"]]),
         ]
     )
+    yield from (Paragraph(note, "note") for note in outlook.notes)
 
 
 def forecast_blocks(
-    model: SectionModel, forecast: PlateForecast | Phrase, language: Language
+    model: SectionModel, forecasts: Forecasts, language: Language
 ) -> Iterator[Block]:
     yield Heading(Phrase("Settlement forecast"))
+    forecast = forecasts.governing
     if isinstance(forecast, Phrase):
         yield Paragraph(forecast)
         return
+    if len(forecasts.by_plate) > 1:
+        yield _plates(forecasts)
     caption = Phrase("The forecast for {point}, with its 90 % band", point=forecast.point)
     yield from figure(forecast_figure(forecast, language, model.site.zone), caption)
     yield _methods(forecast)
@@ -96,25 +127,42 @@ def forecast_blocks(
         "settlement that was still to come. Smaller is better."
     )
     yield from (Paragraph(note, "note") for note in (back_test, *forecast.notes))
-    outlook = forecast.outlook
-    yield Heading(_CHECKLISTS[outlook.purpose])
-    headers = [Phrase("Condition"), Phrase("Result"), Phrase("Limit"), Phrase("Unit")]
-    yield Table([*headers, Phrase("Finding")], [_check(check) for check in outlook.checklist])
+    yield Heading(_CHECKLISTS[forecast.outlook.purpose])
+    for each in forecasts.made:
+        yield from _checklist(model, each.outlook)
+
+
+def _plates(forecasts: Forecasts) -> Table:
+    headers = [
+        *(Phrase("Settlement plate"), Phrase("Forecast final settlement (mm)")),
+        *(Phrase("Residual settlement (mm)"), Phrase("Its 90 % band (mm)")),
+    ]
+    rows: list[list[Cell]] = []
+    for plate, one in forecasts.by_plate.items():
+        if isinstance(one, Phrase):
+            rows.append([plate, None, None, one])
+        else:
+            final_mm, outlook = one.recommended.final_mm, one.outlook
+            rows.append(
+                [plate, number(final_mm, 1), number(outlook.residual_mm, 1), _band(outlook)]
+            )
+    return Table(headers, rows)
+
+
+def _band(outlook: Outlook) -> Phrase:
+    return span(outlook.residual_low_mm, outlook.residual_high_mm, 1)
+
+
+def _checklist(model: SectionModel, outlook: Outlook) -> Iterator[Block]:
+    headers = [outlook.point, Phrase("Result"), Phrase("Limit"), Phrase("Unit"), Phrase("Finding")]
+    yield Table(headers, [_check(check) for check in outlook.checklist])
+    likely, cautious = (_release(outlook.release_day(band), model) for band in (False, True))
     yield Facts(
         [
-            (Phrase("Forecast within the limit from"), _release(outlook.release_day(), model)),
-            (
-                Phrase("Whole band within the limit from"),
-                _release(outlook.release_day(True), model),
-            ),
+            (Phrase("Forecast within the limit from"), likely),
+            (Phrase("Whole band within the limit from"), cautious),
         ]
     )
-    scope = Phrase(
-        "These rows are for {point}, the plate with the most residual settlement. The finding "
-        "on the first page covers every plate in use.",
-        point=forecast.point,
-    )
-    yield Paragraph(scope, "note")
 
 
 def _methods(forecast: PlateForecast) -> Table:

@@ -34,7 +34,6 @@ LIMITS = {
     "chart_stop_load_ratio": Phrase("Stability chart: load ratio that stops"),
     "pore_pressure_lift_ratio": Phrase("Pore pressure rise over a lift's load"),
     "pore_pressure_total_ratio": Phrase("Excess pore pressure over the whole load"),
-    "purpose": Phrase("Checklist in use"),
     "residual_settlement_mm": Phrase("Residual settlement (mm)"),
     "design_life_years": Phrase("Design life (years)"),
     "paving_rate_mm_per_month": Phrase("Settlement rate before paving (mm/month)"),
@@ -46,8 +45,6 @@ _CHOICES: dict[str, Phrase] = {
     "vertical": Phrase("vertical drainage"),
     "radial": Phrase("radial drainage"),
     "combined": Phrase("combined drainage"),
-    "paving": Phrase("for paving"),
-    "track": Phrase("for track"),
 }
 
 POINT_KINDS = {

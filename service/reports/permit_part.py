@@ -39,7 +39,7 @@ def permit_blocks(
     yield Table(headers, rows)
     if model.judged_lifts:
         yield Heading(Phrase("Lifts against the permitted rate"))
-        caption = Phrase("Each lift's rate, and the q_n that held at its start")
+        caption = Phrase("Each lift's rate, and the qₙ that held at its start")
         yield from figure(lift_rate_figure(assessment, language), caption)
         yield _lifts(model)
 
@@ -73,6 +73,8 @@ def _critical_height(model: SectionModel, permit: Permit) -> Iterator[list[Cell]
         bishop = Phrase("Bishop's method, with F = {factor:g}", factor=spec.safety_factor)
         yield [Phrase("Height by slip circles (m)"), number(permit.slip_height_m, 3), bishop]
         which = Phrase("The lower of the two")
+    elif model.capacity and model.capacity.slip_height:
+        which = Phrase("The bearing formula governs; the slip circle allows more.")
     yield [Phrase("Critical height Hcr (m)"), number(permit.critical_height_m, 3), which]
 
 
@@ -92,7 +94,7 @@ def _allowance(assessment: Assessment, permit: Permit) -> Iterator[list[Cell]]:
     if assessment.decision.verdict in {"stop", "unknown"}:
         rate = lift = Phrase("None while the section is stopped or its state is unknown")
     yield [
-        Phrase("Permitted rate q_n (m/day)"),
+        Phrase("Permitted rate qₙ (m/day)"),
         number(status["permitted_rate_m_per_day"], 3),
         rate,
     ]
@@ -103,14 +105,14 @@ def _lifts(model: SectionModel) -> Table:
     zone, too_fast = model.site.zone, Marked(Phrase("Lift too fast"), "stop")
     headers = [
         *(Phrase("Lift number"), Phrase("Placed on"), Phrase("Thickness (m)"), Phrase("Fill (m)")),
-        *(Phrase("Fill rate (m/day)"), Phrase("q_n (m/day)"), Phrase("Finding")),
+        *(Phrase("Fill rate (m/day)"), Phrase("qₙ (m/day)"), Phrase("Finding")),
     ]
     rows: list[list[Cell]] = [
         [
             *(place, as_logged(moment_of(lift.end_day, zone), zone)),
             *(number(lift.thickness_m, 2), number(lift.height_m, 2)),
             *(number(lift.rate_m_per_day, 3), number(lift.permitted_rate_m_per_day, 3)),
-            too_fast if lift.was_too_fast else Phrase("Within q_n"),
+            too_fast if lift.was_too_fast else Phrase("Within qₙ"),
         ]
         for place, lift in enumerate(model.judged_lifts, start=1)
     ]

@@ -1,6 +1,6 @@
 """A section's report: the stored B–M and 2.5D predictions, and the ground that they rest on."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from fillwatch.analysis.phrase import Phrase
@@ -45,7 +45,7 @@ def _opening(title: Phrase, prediction: Prediction | None) -> Iterator[Block]:
 def pile_blocks(
     prediction: Prediction | None,
     model: SectionModel,
-    forecast: PlateForecast | Phrase,
+    forecasts: Sequence[PlateForecast],
     language: Language,
 ) -> Iterator[Block]:
     yield from _opening(Phrase("Design prediction under the fill"), prediction)
@@ -54,10 +54,9 @@ def pile_blocks(
     measured = [
         (p.id, p.offset_m, float(series.value[-1])) for p, series in model.readings("plate")
     ]
-    finals = []
-    if isinstance(forecast, PlateForecast):
-        offset_m = model.points[forecast.point].offset_m
-        finals.append((forecast.point, offset_m, forecast.recommended.final_mm))
+    finals = [
+        (one.point, model.points[one.point].offset_m, one.recommended.final_mm) for one in forecasts
+    ]
     plot = cross_section_figure(result, language, measured=measured, forecast=finals)
     yield from figure(plot, Phrase("Predicted and measured settlement across the section"))
     yield _pile_table(result)

@@ -22,6 +22,10 @@ from fillwatch.service.language import say
 from fillwatch.service.reports import cells
 from fillwatch.service.reports.cells import DATE, DATE_AND_TIME, Book, write_text
 
+# Without these words the reader would work the sign out, and might take heave for settlement.
+_SIGN = Phrase("Settlement is positive down.")
+_AS_STATED = Phrase("As the source files give them.")
+
 
 @dataclass(frozen=True)
 class Form:
@@ -29,26 +33,26 @@ class Form:
 
     title: Phrase
     header: Phrase
+    note: Phrase = _AS_STATED
     per_unit: float = 1.0  # of the stored value, in one of the header's unit
 
 
-_SETTLEMENT = Form(Phrase("Settlement readings"), Phrase("point,time,settlement_mm,remark"))
+_SETTLEMENT = Form(Phrase("Settlement readings"), Phrase("point,time,settlement_mm,remark"), _SIGN)
 _FILL = Form(Phrase("Fill entries"), Phrase("section,time,height_m,started"))
 _FORMS = {
     ("plate", TOTAL): _SETTLEMENT,
     ("plate", INCREMENT): Form(
-        Phrase("Settlement increments"), Phrase("point,time,settlement_increment_mm,remark")
+        Phrase("Settlement increments"), Phrase("point,time,settlement_increment_mm,remark"), _SIGN
     ),
-    ("plate", LEVEL): Form(Phrase("Plate levels"), Phrase("point,time,level_m,remark"), 1000.0),
+    ("plate", LEVEL): Form(
+        Phrase("Plate levels"), Phrase("point,time,level_m,remark"), per_unit=1000.0
+    ),
     ("toe", TOTAL): Form(Phrase("Lateral readings"), Phrase("point,time,lateral_mm,remark")),
     ("toe", INCREMENT): Form(
         Phrase("Lateral increments"), Phrase("point,time,lateral_increment_mm,remark")
     ),
     ("piezometer", TOTAL): Form(
         Phrase("Pore pressure readings"), Phrase("point,time,pore_pressure_kpa,remark")
-    ),
-    ("piezometer", INCREMENT): Form(
-        Phrase("Pore pressure increments"), Phrase("point,time,increment,remark,unit")
     ),
     ("fill", TOTAL): _FILL,
     ("fill", INCREMENT): Form(Phrase("Fill lifts"), Phrase("section,time,lift_m,started")),
@@ -59,9 +63,6 @@ _REMARKS = {
     stated.REZEROED: Phrase("The point was rezeroed"),
     stated.DISTURBED: Phrase("The point was disturbed"),
 }
-# Without these words the reader would work the sign out, and might take heave for settlement.
-_SIGN = Phrase("Settlement is positive down.")
-_AS_STATED = Phrase("As the source files give them.")
 _FIRST_ROW = 2
 _EXCEL_DAY_OF_1970 = 25569
 _MICROSECONDS_A_DAY = 86_400_000_000
@@ -92,13 +93,15 @@ class RecordSheets:
             for is_timed in np.unique(has_clock).tolist():
                 own = alike[has_clock == is_timed]
                 layers = _layers(own) if (kind, basis) == ("fill", INCREMENT) else [own]
+                # A point keeps its levels when its kind is changed from a plate's.
+                shown_as = kind if (kind, basis) in _FORMS else "plate"
                 for layer, part in enumerate(layers):
-                    self.parts[kind, basis, is_timed, layer].append((owner, part))
+                    self.parts[shown_as, basis, is_timed, layer].append((owner, part))
 
     def write(self, book: Book, zone: ZoneInfo) -> None:
         if not self.parts:
-            _start_sheet(book, _SETTLEMENT, "plate")
-            _start_sheet(book, _FILL, "fill")
+            _start_sheet(book, _SETTLEMENT)
+            _start_sheet(book, _FILL)
         for key in sorted(self.parts, key=lambda key: (list(_FORMS).index(key[:2]), key[2:])):
             kind, basis, is_timed, _ = key
             names, parts = zip(*self.parts[key], strict=True)
@@ -106,7 +109,7 @@ class RecordSheets:
             records, room = np.concatenate(parts), cells.MOST_ROWS - _FIRST_ROW
             for first in range(0, len(records), room):
                 rows = slice(first, first + room)
-                _write_sheet(book, (kind, basis), owners[rows], records[rows], is_timed, zone)
+                _write_sheet(book, _FORMS[kind, basis], owners[rows], records[rows], is_timed, zone)
 
 
 def _layers(lifts: Records) -> list[Records]:
@@ -123,19 +126,18 @@ def _layers(lifts: Records) -> list[Records]:
     return [np.concatenate(layer) for layer in layers.values()]
 
 
-def _start_sheet(book: Book, form: Form, kind: str) -> Any:
+def _start_sheet(book: Book, form: Form) -> Any:
     sheet = book.sheet(form.title, (20, 20, 24, 22))
-    book.row(sheet, 0, [_SIGN if kind == "plate" and form.per_unit == 1 else _AS_STATED])
+    book.row(sheet, 0, [form.note])
     book.header(sheet, 1, say(form.header, book.language).split(","))
     sheet.freeze_panes(_FIRST_ROW, 0)
     return sheet
 
 
 def _write_sheet(
-    book: Book, key: tuple[str, int], owners: Any, records: Records, is_timed: bool, zone: ZoneInfo
+    book: Book, form: Form, owners: Any, records: Records, is_timed: bool, zone: ZoneInfo
 ) -> None:
-    form = _FORMS[key]
-    sheet = _start_sheet(book, form, key[0])
+    sheet = _start_sheet(book, form)
     columns = [
         _time_cells(book, records["day"], zone, may_be_dates=not is_timed),
         _time_cells(book, records["started_day"], zone, may_be_dates=True),
@@ -149,8 +151,6 @@ def _write_sheet(
         _write_time(sheet, row, 3, *started)
         if event:
             write_text(sheet, row, 3, say(_REMARKS[event], book.language))
-        if key == ("piezometer", INCREMENT):
-            write_text(sheet, row, 4, "kPa")
 
 
 def _write_time(sheet: Any, row: int, column: int, time: float | str | None, look: Any) -> None:

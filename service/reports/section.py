@@ -58,15 +58,15 @@ def section_report(
     if model is None:
         blocks += [*listed, *basis_blocks(inputs, PERMIT_METHOD, _MOST_ROWS)]
     else:
-        forecast = forecast_part.forecast_of(model)
+        forecasts = forecast_part.forecasts_of(model)
         blocks += [
-            *forecast_part.conclusion(model, forecast, assessment.status["outlook"]),
+            *forecast_part.conclusion(model, forecasts, assessment.status["outlook"]),
             *_observations(assessment, model, language),
             *permit_part.permit_blocks(assessment, model, language),
             *listed,
             *permit_part.fit_blocks(model),
-            *forecast_part.forecast_blocks(model, forecast, language),
-            *prediction_part.pile_blocks(piles, model, forecast, language),
+            *forecast_part.forecast_blocks(model, forecasts, language),
+            *prediction_part.pile_blocks(piles, model, forecasts.made, language),
             *prediction_part.train_blocks(trains, language),
         ]
         method = [*PERMIT_METHOD, forecast_part.METHOD]

@@ -51,7 +51,7 @@ FULL: list[Column] = [
     *BRIEF,
     (Phrase("Design height (m)"), _number("design_height_m", 2)),
     (Phrase("Permitted lift (m)"), lambda s: number(rounded_down(s["permitted_lift_m"]), 2)),
-    (Phrase("Permitted rate q_n (m/day)"), _number("permitted_rate_m_per_day", 3)),
+    (Phrase("Permitted rate qₙ (m/day)"), _number("permitted_rate_m_per_day", 3)),
     (Phrase("Next lift on"), _date("next_lift_on")),
     (Phrase("Degree of consolidation U"), _number("consolidation", 3)),
     (Phrase("Undrained strength Cu (kPa)"), _number("cu_kpa", 1)),
