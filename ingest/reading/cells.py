@@ -14,6 +14,12 @@ Cells: TypeAlias = pa.StringArray  # trimmed; a blank cell is "", never null
 Codes: TypeAlias = NDArray[np.int32]
 
 
+def release_memory(rows: int) -> None:
+    """Arrow keeps what it frees, where NumPy can't use it. That matters for large tables."""
+    if rows > 100_000:
+        pa.default_memory_pool().release_unused()
+
+
 def cells_of(texts: Sequence[str]) -> Cells:
     return pa.array(texts, pa.string())
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from fillwatch.analysis.arrays import Ints
 from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
-from fillwatch.ingest.reading.cells import Cells, cells_of, matching, repeated
+from fillwatch.ingest.reading.cells import Cells, cells_of, matching, release_memory, repeated
 from fillwatch.ingest.reading.dates import looks_like_date
 from fillwatch.ingest.reading.grid import Grid
 from fillwatch.ingest.reading.limits import check_shape
@@ -46,6 +46,7 @@ def split_text(text: str, progress: Callable[[float], None]) -> Grid:
         blocks = list(_plain_blocks(text, separator, lines, progress))
     except _NeedsCsvReaderError:
         blocks = list(_quoted_blocks(text, separator, lines, progress))
+    release_memory(lines)
     return _joined(blocks, separator).without_blank_rows()
 
 

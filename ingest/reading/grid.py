@@ -58,7 +58,9 @@ class Grid:
         used = np.zeros(len(self), dtype=bool)
         for column in self.columns:
             used |= filled(column)
-        return self if used.all() else self.pick(np.flatnonzero(used))
+        kept = np.flatnonzero(used)
+        is_one_run = len(kept) and kept[-1] - kept[0] == len(kept) - 1
+        return self.part(int(kept[0]), int(kept[-1]) + 1) if is_one_run else self.pick(kept)
 
 
 def column_letters(index: int) -> str:

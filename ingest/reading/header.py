@@ -195,7 +195,10 @@ def _label_of(stack: Row, is_dated: bool) -> Label:
 def _in_groups(labels: list[Label], above: Row) -> list[Label]:
     """Take from the row above only what a label lacks: its point, or what is measured."""
     groups = [understand(text) for text in _spread(above, [label.text for label in labels])]
-    several_points = len({group.name for group in groups if group.name}) > 1
+    over_measures = [
+        group for group, label in zip(groups, labels, strict=True) if is_measure(label)
+    ]
+    several_points = len({group.name for group in over_measures if group.name}) > 1
     several_groups = len({group.text for group in groups if group.role and not group.name}) > 1
 
     def grouped(label: Label, group: Label) -> Label:

@@ -51,7 +51,7 @@ def understand(text: str) -> Label:
     if len(text) > 200:
         return Label(text)
     plain = unicodedata.normalize("NFKC", text)
-    if _RATE_UNIT.search(plain):
+    if _RATE_UNIT.search(_FORMAT_HINT.sub(" ", plain)):
         return Label(text, "ignore", tags=frozenset({"other"}))
     said = map(words.stated_down_negative, [*_BRACKETS.findall(plain), plain])
     sign = next((found for found in said if found is not None), None)

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.names import id_key
 from fillwatch.ingest.parsed import ParsedFile, ReadOptions, SiteKnowledge
+from fillwatch.ingest.reading.cells import release_memory
 from fillwatch.ingest.reading.containers import read_grids
 from fillwatch.ingest.reading.context import Context, listed
 from fillwatch.ingest.reading.dating import date_tables
@@ -26,7 +26,6 @@ from fillwatch.ingest.reading.signs import make_down_positive
 from fillwatch.ingest.reading.table import Table
 
 _SPLITTING_SHARE = 0.5  # of the time that a large file takes
-_LARGE_BYTES = 5_000_000
 _COMMON = {
     "time": np.int64,
     "has_clock": np.bool_,
@@ -57,22 +56,16 @@ def read_file(
         parsed = _read(content, context, report)
     except InputError as error:
         raise context.placed(error) from error
-    _release_memory(content)
+    release_memory(len(parsed.readings) + len(parsed.fill))
     report(1.0)
     return parsed
 
 
-def _release_memory(content: bytes) -> None:
-    """Arrow keeps what it frees, where NumPy can't use it."""
-    if len(content) > _LARGE_BYTES:
-        pa.default_memory_pool().release_unused()
-
-
 def _read(content: bytes, context: Context, progress: Callable[[float], None]) -> ParsedFile:
     grids, code_page = read_grids(content, lambda done: progress(_SPLITTING_SHARE * done))
-    _release_memory(content)
+    release_memory(sum(map(len, grids)))
     tables = date_tables(_checked_tables(grids, context), context)
-    _release_memory(content)
+    release_memory(sum(map(len, grids)))
     records = Records()
     owners = find_owners([dated.table for dated in tables], context)
     for number, (dated, owner) in enumerate(zip(tables, owners, strict=True)):

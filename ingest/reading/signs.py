@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fillwatch.analysis.arrays import Floats, Ints
+from fillwatch.analysis.arrays import Flags, Floats, Ints
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.names import id_key
 from fillwatch.ingest.parsed import AmbiguousFileError
@@ -23,7 +23,7 @@ class _Series:
     name: str
     shown: bool | None  # down-negative, by its own course
     size_mm: float
-    level_mm: float  # its middle value
+    level_mm: float  # that most of its values have passed
     count: int
     is_increments: bool
     remembered: bool | None
@@ -35,19 +35,18 @@ def make_down_positive(readings: Piece, names: list[str], context: Context) -> d
     shown = {
         names[code]: stated == DOWN_NEGATIVE
         for stated in (DOWN_POSITIVE, DOWN_NEGATIVE)
-        for code in np.unique(ids[sign == stated]).tolist()
+        for code in np.flatnonzero(np.bincount(ids[sign == stated])).tolist()
     }
     turned = sign == DOWN_NEGATIVE
-    rows = np.flatnonzero(sign == UNSTATED)
-    rows = rows[np.argsort(ids[rows].astype(np.min_scalar_type(len(names))), kind="stable")]
-    groups = np.split(rows, np.flatnonzero(np.diff(ids[rows])) + 1) if len(rows) else []
-    series = [_series(readings, group, names[ids[group[0]]], context) for group in groups]
-    leader = _leader(series)
-    for own, group in zip(series, groups, strict=True):
-        down_negative, is_shown = _convention(own, leader, context)
-        turned[group] = down_negative
+    rows = _by_point_and_time(readings, np.flatnonzero(sign == UNSTATED), len(names))
+    series = _series(readings, rows, names, context) if len(rows) else {}
+    leader = _leader(list(series.values()))
+    is_negative = np.zeros(len(names), dtype=bool)
+    for code, own in series.items():
+        is_negative[code], is_shown = _convention(own, leader, context)
         if is_shown:
-            shown[own.name] = down_negative
+            shown[own.name] = bool(is_negative[code])
+    turned |= is_negative[ids] & (sign == UNSTATED)
     if turned.any():
         readings["value"] = np.where(turned, -readings["value"], readings["value"])
         context.note(
@@ -60,41 +59,85 @@ def make_down_positive(readings: Piece, names: list[str], context: Context) -> d
     return shown
 
 
-def _series(readings: Piece, rows: Ints, name: str, context: Context) -> _Series:
-    rows = rows[np.argsort(readings["time"][rows], kind="stable")]
+def _by_point_and_time(readings: Piece, rows: Ints, points: int) -> Ints:
+    """Of a point that has totals, the increments are left out."""
     is_step = readings["basis"][rows] == BASES.index("increment")
-    values = readings["value"][rows if is_step.all() else rows[~is_step]]
-    course = np.cumsum(values) if is_step.all() else _without_rod_steps(values)
-    known = context.site.points.get(id_key(name))
-    shown = True if _sinks(-course) else False if _sinks(course) else None
-    return _Series(
-        name,
-        shown,
-        float(np.abs(course).max()),
-        float(np.median(course)),
-        len(course),
-        bool(is_step.all()),
-        known.down_negative if known else None,
-    )
+    if is_step.any():
+        ids = readings["id"][rows]
+        rows = rows[~is_step | ~np.isin(ids, ids[~is_step])]
+    rows = rows[np.argsort(readings["id"][rows].astype(np.min_scalar_type(points)), kind="stable")]
+    ids, times = readings["id"][rows], readings["time"][rows]
+    is_in_order = ((times[1:] >= times[:-1]) | (ids[1:] != ids[:-1])).all()
+    return rows if is_in_order else rows[np.lexsort((times, ids))]
 
 
-def _without_rod_steps(values: Floats) -> Floats:
-    steps = np.diff(values)
-    is_rod = np.abs(steps) > _ROD_STEP_MM
-    if not is_rod.any() or is_rod.mean() >= 0.5:
-        return values
-    return np.cumsum(np.concatenate([values[:1], np.where(is_rod, 0, steps)]))
+class _Courses:
+    """The running values of all points, one after another, without rod extensions."""
+
+    def __init__(self, values: Floats, starts: Ints, is_increments: Flags) -> None:
+        self.starts, self.counts = starts, np.diff(starts, append=len(values))
+        steps = np.diff(values, prepend=0.0)
+        steps[starts] = 0
+        is_rod = np.abs(steps) > _ROD_STEP_MM
+        is_rod &= (2 * self._sums(is_rod) < self.counts - 1).repeat(self.counts)
+        self.values = values - self._running(steps * is_rod) if is_rod.any() else values
+        if is_increments.any():
+            is_step = is_increments.repeat(self.counts)
+            self.values = np.where(is_step, self._running(values), self.values)
+            steps, is_rod = np.where(is_step, values, steps), is_rod & ~is_step
+            steps[starts] = 0
+        self.travel = self._sums(np.abs(steps * ~is_rod))
+        self.least = np.minimum.reduceat(self.values, starts)
+        self.most = np.maximum.reduceat(self.values, starts)
+
+    def _sums(self, values: Floats | Flags) -> Floats:
+        return np.add.reduceat(values, self.starts, dtype=float)
+
+    def _running(self, values: Floats) -> Floats:
+        sums = np.cumsum(values)
+        return np.subtract(sums, (sums - values)[self.starts].repeat(self.counts))
+
+    def grow(self, sign: int) -> Flags:
+        """Which have this sign and grow, beyond survey scatter. One stray value is no course."""
+        first, last = (
+            sign * self.values[at] for at in (self.starts, self.starts + self.counts - 1)
+        )
+        least, most = (self.least, self.most) if sign > 0 else (-self.most, -self.least)
+        is_long = self.counts > 3
+        is_steady = is_long & (last - first >= 0.8 * self.travel)
+        grown = (last > first) & (last >= np.where(is_steady, _STEADY_MM, _CLEAR_MM))
+        is_stray = is_long & (2 * self._sums(sign * self.values > 0) < self.counts - 1)
+        return np.asarray(grown & ~is_stray & (least >= -np.maximum(_SCATTER_MM, 0.1 * most)))
+
+    def mostly_beyond(self) -> Floats:
+        """The furthest of the marks, with its sign, that most values have passed; else 0."""
+        level = np.zeros(len(self.starts))
+        for mark in (_CLEAR_MM, _BEYOND_DOUBT_MM):
+            level[2 * self._sums(self.values >= mark) > self.counts] = mark
+            level[2 * self._sums(self.values <= -mark) > self.counts] = -mark
+        return level
 
 
-def _sinks(course: Floats) -> bool:
-    """Whether the values are positive and grow, beyond survey scatter."""
-    if len(course) < 2 or course.min() < -max(_SCATTER_MM, 0.1 * course.max()):
-        return False
-    growth = course[-1] - course[0]
-    if len(course) > 3 and np.median(course[1:]) <= 0:  # one stray value is no course
-        return False
-    is_steady = len(course) > 3 and growth >= 0.8 * np.abs(np.diff(course)).sum()
-    return bool(growth > 0 and course[-1] >= (_STEADY_MM if is_steady else _CLEAR_MM))
+def _series(readings: Piece, rows: Ints, names: list[str], context: Context) -> dict[int, _Series]:
+    ids = readings["id"][rows]
+    starts = np.flatnonzero(np.diff(ids, prepend=-1))
+    is_increments = readings["basis"][rows[starts]] == BASES.index("increment")
+    courses = _Courses(readings["value"][rows], starts, is_increments)
+    negative, positive = courses.grow(-1), courses.grow(1)
+    size_mm, level_mm = np.maximum(courses.most, -courses.least), courses.mostly_beyond()
+    series = {}
+    for at, code in enumerate(ids[starts].tolist()):
+        known = context.site.points.get(id_key(names[code]))
+        series[code] = _Series(
+            names[code],
+            shown=True if negative[at] else False if positive[at] else None,
+            size_mm=float(size_mm[at]),
+            level_mm=float(level_mm[at]),
+            count=int(courses.counts[at]),
+            is_increments=bool(is_increments[at]),
+            remembered=known.down_negative if known else None,
+        )
+    return series
 
 
 def _leader(series: list[_Series]) -> _Series | None:

@@ -96,7 +96,7 @@ def _heading_facts(text: str) -> Iterator[tuple[str, str]]:
     if is_lone_id(name):
         yield "section" if is_chainage(name) else "lone_id", name
     is_of_readings = tags & {"settlement", "lateral", "movement", "pore", "value", "unit", "total"}
-    for inner in re.findall(r"[(\[]([^()\[\]]*)[)\]]", text):
+    for inner in [understand(text).unit, *re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)]:
         if (unit := unit_named(inner)) and not re.search(r"[)\]]\W*\d", text):
             if "fill" in tags and tags & {"height", "thickness", "lift"}:
                 yield "fill_unit", unit
