@@ -12,6 +12,7 @@ from fillwatch.cli.alerts import alerts_app
 from fillwatch.cli.backup import backup, restore
 from fillwatch.cli.channel import channel_app
 from fillwatch.cli.forecast import forecast
+from fillwatch.cli.health import health
 from fillwatch.cli.ingest import ingest
 from fillwatch.cli.init import init
 from fillwatch.cli.output import say, warn
@@ -24,7 +25,9 @@ from fillwatch.cli.run import run
 from fillwatch.cli.serve import dashboard, demo, scheduler, up, worker
 from fillwatch.cli.site import site_app
 from fillwatch.cli.status import status
+from fillwatch.cli.token import token_app
 from fillwatch.cli.trains import trains
+from fillwatch.cli.user import user_app
 
 app = typer.Typer(
     help="Monitoring and construction control for embankments on soft ground.",
@@ -47,6 +50,9 @@ app.command()(ingest)
 app.add_typer(records_app, name="records")
 app.command()(backup)
 app.command()(restore)
+app.command()(health)
+app.add_typer(user_app, name="user")
+app.add_typer(token_app, name="token")
 app.command()(report)
 app.command()(export)
 

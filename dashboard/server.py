@@ -74,9 +74,12 @@ def _application(database: Database, exposure: Exposure) -> "ASGIApp":
     from streamlit.web.bootstrap import load_config_options
 
     from fillwatch.service.access.gate import Gate
+    from fillwatch.service.access.pages import AccessPages
+    from fillwatch.service.api.routes import Api
 
     load_config_options(_streamlit_options(exposure))
-    return Gate(st.App(_SCRIPT, routes=[]), database, exposure)
+    routes = [*AccessPages(database, exposure).routes(), *Api(database).routes()]
+    return Gate(st.App(_SCRIPT, routes=routes), database, exposure)
 
 
 def _import_first_page() -> None:

@@ -1,0 +1,62 @@
+"""The API's operations. One table makes both the routes and their description."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from fillwatch.service.api import answers, handlers, questions
+
+BASE_PATH = "/api/v1"
+
+
+@dataclass(frozen=True)
+class Operation:
+    method: Literal["GET", "POST"]
+    path: str
+    # Takes a Call, the query and any body. Its name and docstring go into the description.
+    handler: Callable[..., handlers.Reply]
+    answer: type[BaseModel]
+    query: type[questions.Query] = questions.Query
+    body: type[BaseModel] | type[handlers.PostedFile] | None = None
+    other_answers: Mapping[int, str] = field(default_factory=dict)  # with the same keys
+    is_heavy: bool = False
+
+
+def _storing(path: str, handler: Callable[..., handlers.Reply], **more: Any) -> Operation:
+    other = {422: "Every record was rejected."}
+    return Operation("POST", path, handler, answers.Stored, other_answers=other, **more)
+
+
+OPERATIONS = (
+    _storing("/readings", handlers.post_readings, body=questions.Readings),
+    _storing("/lifts", handlers.post_lifts, body=questions.Lifts),
+    _storing(
+        "/files",
+        handlers.post_file,
+        query=questions.FileQuery,
+        body=handlers.PostedFile,
+        is_heavy=True,
+    ),
+    Operation("GET", "/status", handlers.get_status, answers.Status, questions.StatusQuery),
+    Operation("GET", "/alerts", handlers.get_alerts, answers.Alerts, questions.AlertsQuery),
+    Operation("GET", "/alerts/{id}", handlers.get_alert, answers.Alert, questions.AlertQuery),
+    Operation(
+        "POST",
+        "/alerts/{id}/ack",
+        handlers.acknowledge_alert,
+        answers.Alert,
+        questions.AlertQuery,
+        questions.Acknowledgement,
+    ),
+    Operation("GET", "/plan", handlers.get_plan, answers.Plan, questions.PlanQuery),
+    Operation("GET", "/forecast", handlers.get_forecast, answers.Forecast, questions.ForecastQuery),
+    Operation(
+        "GET",
+        "/health",
+        handlers.get_health,
+        answers.Health,
+        other_answers={503: "Unwell. With the database down there is only an error."},
+    ),
+)
