@@ -42,6 +42,7 @@ class Measure:
 class Amounts:
     value: Floats  # mm, or kPa
     is_pressure: Flags
+    was_in_metres: bool
 
 
 def measures_of(table: Table, context: Context) -> list[Measure]:
@@ -92,7 +93,8 @@ def amounts(measure: Measure, rows: Flags, table: Table, context: Context) -> Am
             header=measure.header or measure.role,
         ),
     )
-    return Amounts(np.where(rows, numbers.value * factor, np.nan), is_pressure)
+    in_metres = bool((units[rows] == UNITS.index("m")).all())
+    return Amounts(np.where(rows, numbers.value * factor, np.nan), is_pressure, in_metres)
 
 
 def _note_unused_flag(measure: Measure, units: NDArray[np.int8], context: Context) -> None:
@@ -129,8 +131,8 @@ def _stated_units(measure: Measure, table: Table) -> NDArray[np.int8]:
 def _unstated_unit(measure: Measure, rows: Flags, table: Table, context: Context) -> str:
     values = measure.numbers.value[rows]
     given = table.title.unit or context.options.unit
-    if measure.role in FILL_ROLES and table.title.fill_unit:
-        return table.title.fill_unit
+    if measure.role in _USUALLY_METRES and table.title.level_unit:
+        return table.title.level_unit
     if measure.role == "pore_pressure":
         if table.title.unit in KPA_PER:
             return table.title.unit

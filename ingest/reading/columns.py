@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.parsed import AmbiguousFileError
@@ -18,6 +19,15 @@ from fillwatch.ingest.reading.units import KPA_PER
 
 _SAMPLE_ROWS = 40
 _UNIT_SUFFIX = re.compile(r"\s*([(\[（].*|[ _](mm|cm|m|kpa))$", re.IGNORECASE)
+_OF_A_PLATE = frozenset({"plate_level", "level", "rod_top"})
+_OF_RATES = re.compile(
+    r"(?<![量及与和])(?<!and )(\brates?\b|沉降速率|位移速率|^速率)|mm/d", re.IGNORECASE
+)
+_OF_STEPS = re.compile(
+    r"(本次|本期|单次|每次)(沉降|位移|变化|填土|填筑)(量|值|[高厚]度|\s*\(|$)|增量|本层"
+    r"|increment|\blifts?\b",
+    re.IGNORECASE | re.MULTILINE,
+)
 _ROLE_OF_TAG = {
     "settlement": "settlement",
     "lateral": "lateral",
@@ -59,6 +69,9 @@ def _by_content(label: Label, sample: list[str], context: Context) -> Label:
     for name in (label.text, bare) if context.site.points and label.role not in KEY_ROLES else ():
         if name and (context.knows_point(name) or context.knows_section(name)):
             return Label(label.text, unit=label.unit, name=name)
+    is_bare_lift = label.role == "lift" and not label.unit and label.tags <= {"lift", "fill"}
+    if is_bare_lift and all(text.isdecimal() for text in sample) and _counts_up(sample):
+        return replace(label, role="ignore")
     if not sample or label.role not in ("", "time", "day", "point"):
         return label
 
@@ -86,6 +99,12 @@ def _by_content(label: Label, sample: list[str], context: Context) -> Label:
     return replace(label, role="day", rank=2) if mostly(is_small) and not says_date else label
 
 
+def _counts_up(sample: list[str]) -> bool:
+    """Whether a column headed "Lift" numbers the lifts, and doesn't measure them."""
+    steps = [float(later) - float(earlier) for earlier, later in pairwise(sample)]
+    return not steps or 2 * steps.count(1) > len(steps)
+
+
 def _title_tags(block: Block) -> list[frozenset[str]]:
     texts = (block.body.sheet, *block.title.texts)
     return [loose_tags(text) for text in texts if text and ":" not in text]
@@ -100,17 +119,18 @@ def _titled_role(block: Block, is_section: bool, label: Label) -> str:
         for tag in tags & _ROLE_OF_TAG.keys()
         if tag != "fill" or tags & {"height", "thickness", "lift"}
     }
-    is_step = bool(titles) and all(
-        tags & {"this", "increment", "lift"} and "total" not in tags for tags in titles
-    )
+    said = "\n".join((block.body.sheet, *block.title.texts))
+    is_total = any("total" in tags for tags in titles)
+    if _OF_RATES.search(said) and not is_total and not label.unit and not block.title.unit:
+        return "ignore"
+    is_step = bool(_OF_STEPS.search(said)) and not is_total
     if is_section or roles == {"height"}:
         return "lift" if is_step else "height"
     if label.unit in KPA_PER:
         return "pore_pressure"
-    if any(
-        tags <= {"level", "plate", "point", "value", "rod", "top"} and "level" in tags
-        for tags in _title_tags(block)
-    ):
+    not_of_points = {"initial", "total", "ground", "fill", "water", "other"}
+    of_levels = any("level" in tags and not tags & not_of_points for tags in _title_tags(block))
+    if of_levels and (block.title.level_unit or "m" in (label.unit, block.title.unit)):
         return "level"
     role = roles.pop() if len(roles) == 1 else "value"
     return f"{role}_increment" if is_step and role != "pore_pressure" else role
@@ -122,13 +142,16 @@ def _with_kind(label: Label, labels: Sequence[Label]) -> Label:
         return label
     if not label.tags & {"total", "increment", "this"}:
         return replace(label, rank=3)
-    stems = {other.role.removesuffix("_increment") for other in labels if other.name == label.name}
-    kinds = stems & {"settlement", "lateral"}
-    if not kinds and "lift" in stems and label.role == "value":
-        return replace(label, role="height")
-    return (
-        replace(label, role=label.role.replace("value", kinds.pop())) if len(kinds) == 1 else label
+    others = [other for other in labels if other.name == label.name]
+    stems = {other.role.removesuffix("_increment") for other in others}
+    kinds = stems & {"settlement", "lateral"} or {"settlement" for stem in stems & _OF_A_PLATE}
+    has_lifts = any(
+        other.role == "lift" or (other.role, other.rank) == ("height", 2) for other in others
     )
+    if not kinds and has_lifts and label.role == "value" and label.unit in ("m", "cm"):
+        return replace(label, role="height")
+    role = label.role.replace("value", kinds.pop()) if len(kinds) == 1 else label.role
+    return replace(label, role=role)
 
 
 def _under_dates(labels: list[Label], samples: list[list[str]], block: Block) -> list[Label]:

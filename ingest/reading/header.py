@@ -180,6 +180,8 @@ def _spread(upper: Row, lower: Row) -> list[str]:
 
 def _label_of(stack: Row, is_dated: bool) -> Label:
     parts = [" ".join(text.split()) for text in dict.fromkeys(stack) if text]
+    if len(parts) > 1 and unit_named(parts[-1]) == understand(parts[-2]).unit != "":
+        parts.pop()  # the unit is given twice
     whole = understand(" ".join(parts))
     if is_dated:
         kept = [
@@ -195,6 +197,11 @@ def _label_of(stack: Row, is_dated: bool) -> Label:
 def _in_groups(labels: list[Label], above: Row) -> list[Label]:
     """Take from the row above only what a label lacks: its point, or what is measured."""
     groups = [understand(text) for text in _spread(above, [label.text for label in labels])]
+    over_keys = {
+        g.text for g, label in zip(groups, labels, strict=True) if label.role in TIME_ROLES
+    }
+    if len(set(filter(None, above))) == 1 and any(over_keys):
+        return labels  # that is the table's title
     over_measures = [
         group for group, label in zip(groups, labels, strict=True) if is_measure(label)
     ]

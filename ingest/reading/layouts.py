@@ -4,21 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from fillwatch.analysis.phrase import Phrase
-from fillwatch.ingest.parsed import ColumnRead
+from fillwatch.ingest.parsed import AmbiguousFileError, ColumnRead
 from fillwatch.ingest.reading.blocks import Block
-from fillwatch.ingest.reading.cells import Cells, cells_of, distinct, matching, repeated
+from fillwatch.ingest.reading.cells import distinct, matching, repeated
 from fillwatch.ingest.reading.columns import choose_keys, implied_label, settle_labels
 from fillwatch.ingest.reading.context import Context, NoTableError, listed
+from fillwatch.ingest.reading.date_columns import melted, rows_are_headed, transposed
 from fillwatch.ingest.reading.dates import looks_like_date
 from fillwatch.ingest.reading.grid import Grid, column_letters
-from fillwatch.ingest.reading.header import Header, apply_choices, is_number
-from fillwatch.ingest.reading.ids import ids_in_column
-from fillwatch.ingest.reading.labels import is_measure, understand
-from fillwatch.ingest.reading.limits import check_shape
+from fillwatch.ingest.reading.header import is_number
+from fillwatch.ingest.reading.labels import is_measure
 from fillwatch.ingest.reading.roles import Label
 from fillwatch.ingest.reading.table import Column, Table
 
@@ -26,21 +24,24 @@ _MAX_QUANTITIES = 30
 
 
 def table_of(block: Block, context: Context) -> Table:
-    if block.header.dates and _rows_are_headed(block):
-        block = _transposed(block, context)
+    if block.header.dates and rows_are_headed(block):
+        block = transposed(block, context)
     labels = settle_labels(block, context)
+    _refuse_results(labels)
     body = _without_split_numbers(block, labels, context)
     columns = [Column(label, cells) for label, cells in zip(labels, body.columns, strict=True)]
     dates = block.header.dates
     plain = [column for index, column in enumerate(columns) if index not in dates]
     keys = choose_keys(plain)
     if dates:
-        table = _melted(body, keys, [(dates[index], columns[index]) for index in dates])
+        table = melted(body, keys, [(dates[index], columns[index]) for index in dates])
     else:
         table = Table(body, keys, [column for column in plain if is_measure(column.label)])
     table = _by_quantity(replace(table, title=block.title), context)
     _record_columns(columns, block, table, context)
-    return _with_time(_checked(table, columns), columns)
+    table = _with_time(_checked(table, columns), columns)
+    _refuse_unclear_subject(table, context)
+    return table
 
 
 def _record_columns(columns: list[Column], block: Block, table: Table, context: Context) -> None:
@@ -65,16 +66,46 @@ def _record_columns(columns: list[Column], block: Block, table: Table, context: 
         )
 
 
+def _refuse_results(labels: Sequence[Label]) -> None:
+    """A sheet of verdicts or alerts has sections, times and heights too."""
+    is_meant = any(
+        label.is_users or label.role.startswith(("settlement", "lateral")) for label in labels
+    )
+    if not is_meant and any("result" in label.tags for label in labels):
+        raise NoTableError(Phrase("it holds results, not records."), "columns")
+
+
+def _refuse_unclear_subject(table: Table, context: Context) -> None:
+    """A lone height of a point may be its level, and a lone level of a section its fill's."""
+    label, has_points = table.measures[0].label, "point" in table.keys
+    if (
+        len(table.measures) > 1
+        or label.is_users
+        or label.name
+        or has_points == ("section" in table.keys)
+    ):
+        return
+    if has_points:
+        is_unclear = label.role in ("height", "ground_level") and "fill" not in label.tags
+    else:
+        is_named = context.options.point or table.title.point
+        is_unclear = label.tags in ({"level"}, {"value"}) and not is_named
+    if is_unclear:
+        of_fill = "ground_level" if "level" in label.tags else "height"
+        raise AmbiguousFileError(
+            Phrase(
+                '"{header}" may be of a point or of the fill. Add --column "{header}={of_point}" '
+                'or --column "{header}={of_fill}".',
+                header=label.text,
+                of_point="settlement" if label.role == "value" else "level",
+                of_fill=of_fill,
+            ),
+            "columns",
+        )
+
+
 def _checked(table: Table, columns: Sequence[Column]) -> Table:
     headers = listed(column.label.text for column in columns if column.label.text)
-    if (
-        any("result" in column.label.tags for column in columns)
-        and not any(column.label.is_users for column in columns)
-        and not any(
-            column.label.role.startswith(("settlement", "lateral")) for column in table.measures
-        )
-    ):
-        raise NoTableError(Phrase("it holds results, not records."), "columns")
     if not table.measures:
         raise NoTableError(
             Phrase(
@@ -93,6 +124,8 @@ def _with_time(table: Table, columns: Sequence[Column]) -> Table:
     if "time" not in keys and {"year", "month", "day"} <= keys.keys():
         parts = [keys.pop(role).cells for role in ("year", "month", "day")]
         keys["time"] = Column(Label("", "time"), pc.binary_join_element_wise(*parts, "-"))
+    elif "month" in keys:
+        keys.pop("day", None)  # of a month, and so not elapsed
     elif not {"time", "day"} & keys.keys() and "started" in keys:
         keys["time"] = keys.pop("started")
     elif not {"time", "day"} & keys.keys() and table.title.time and not _holds_dates(columns):
@@ -138,69 +171,6 @@ def _without_split_numbers(block: Block, labels: Sequence[Label], context: Conte
         ),
     )
     return body.pick(np.flatnonzero(~split))
-
-
-def _id_columns(block: Block) -> list[int]:
-    before = range(min(block.header.dates))
-    return [index for index in before if not all(map(is_number, _sample(block, index)))]
-
-
-def _sample(block: Block, index: int) -> list[str]:
-    return [text for text in block.body.columns[index][:200].to_pylist() if text]
-
-
-def _rows_are_headed(block: Block) -> bool:
-    """Whether the first column holds headers, such as "Settlement (mm)", and not only ids."""
-    ids = _id_columns(block)
-    dates = list(block.header.dates.values())
-    if len(ids) != 1 or len(set(dates)) < len(dates):
-        return False
-    labels = map(understand, _sample(block, ids[0]))
-    return any(label.unit or (is_measure(label) and not label.name) for label in labels)
-
-
-def _transposed(block: Block, context: Context) -> Block:
-    body, dates = block.body, block.header.dates
-    check_shape(len(dates), len(body))
-    names = body.columns[_id_columns(block)[0]].to_pylist()
-    labels = [Label("", "time"), *map(understand, names)]
-    apply_choices(labels, context.options.columns, context)
-    rows = [[date, *body.columns[index].to_pylist()] for index, date in dates.items()]
-    grid = Grid.of(rows, [int(body.rows[0]) - 1] * len(rows), body.sheet)
-    return Block(block.title, Header(0, 0, labels), grid)
-
-
-def _melted(body: Grid, keys: dict[str, Column], dated: list[tuple[str, Column]]) -> Table:
-    """A row for each point and date, from a column or a group of columns for each date."""
-    by_label: dict[Label, dict[tuple[str, int], Cells]] = {}
-    for date, column in dated:
-        if is_measure(column.label):
-            own = by_label.setdefault(column.label, {})
-            own[date, sum(seen == date for seen, _ in own)] = column.cells
-    rounds = list(dict.fromkeys(key for own in by_label.values() for key in own))
-    if not rounds:
-        return Table(body, keys, [])
-    check_shape(len(body) * len(rounds), len(by_label))
-    blank = repeated("", len(body))
-    source = np.tile(np.arange(len(body)), len(rounds))
-    long = {
-        role: Column(key.label, _in_every_row(key).take(source))
-        for role, key in keys.items()
-        if role in ("point", "section", "unit", "quantity")
-    }
-    times = cells_of([date for date, _ in rounds]).take(np.arange(len(rounds)).repeat(len(body)))
-    measures = [
-        Column(label, pa.concat_arrays([own.get(key, blank) for key in rounds]))
-        for label, own in by_label.items()
-    ]
-    long["time"] = Column(Label("", "time"), times)
-    grid = Grid([key.cells for key in long.values()], body.rows[source], body.sheet, body.separator)
-    return Table(grid, long, measures, has_gaps=True)
-
-
-def _in_every_row(key: Column) -> Cells:
-    texts, codes = ids_in_column(key.cells)
-    return cells_of(texts).take(codes)
 
 
 def _by_quantity(table: Table, context: Context) -> Table:

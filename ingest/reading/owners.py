@@ -123,7 +123,7 @@ def _guessed_point(table: Table, needy: Sequence[Table]) -> str:
     label = understand(sheet)
     name = label.name if label.tags and label.role != "ignore" else sheet
     is_id = (
-        is_lone_id(name)
+        is_lone_id(re.sub("[左中右]$", "", name))
         or name.lower() in POSITIONS
         or bool(label.name and label.tags & {"plate", "point"})
     )

@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from fillwatch.analysis.arrays import Flags, Floats
 from fillwatch.analysis.phrase import Phrase
+from fillwatch.ingest.parsed import AmbiguousFileError
 from fillwatch.ingest.reading.amounts import Measure, amounts
 from fillwatch.ingest.reading.cells import Codes
 from fillwatch.ingest.reading.events import events_in
+from fillwatch.ingest.reading.labels import loose_tags
 from fillwatch.ingest.reading.pieces import (
     DOWN_NEGATIVE,
     DOWN_POSITIVE,
@@ -29,6 +31,8 @@ from fillwatch.ingest.reading.sources import (
 _MAX_MOVEMENT_MM = 50_000
 _MAX_PRESSURE_KPA = 10_000
 _MAX_LEVEL_MM = 9_000_000
+_FAR_FROM_ZERO_MM = 250
+_PLATE = np.int8(KINDS.index("plate"))
 _PIEZOMETER = np.int8(KINDS.index("piezometer"))
 
 
@@ -114,6 +118,8 @@ def _add(
     value, basis = found.value, source.basis
     if basis == "level":
         value, basis = _from_levels(scope, value, source.measure.role, gauges, ids)
+    elif basis == "total" and found.was_in_metres and source.kind in ("", "plate"):
+        _refuse_levels(scope, source.measure, np.where(known <= _PLATE, value, np.nan), ids)
     kinds = np.where(found.is_pressure, _PIEZOMETER, np.int8(KINDS.index(source.kind)))
     in_mm = ~np.isnan(value) & (kinds == 0) & (known == _PIEZOMETER)
     scope.reject(in_mm, Phrase("The point is a piezometer, and the value is not in kPa."))
@@ -123,7 +129,7 @@ def _add(
     scope.reject_absurd(absurd, source.measure)
     if "excess" in source.measure.column.label.tags:
         scope.context.note(Phrase("The pore pressures are excess ones, so baseline_kpa must be 0."))
-    is_plate = np.where(kinds == 0, known, kinds) <= KINDS.index("plate")
+    is_plate = np.where(kinds == 0, known, kinds) <= _PLATE
     remarks = scope.table.keys.get("remark")
     own = {
         "kind": kinds,
@@ -132,6 +138,26 @@ def _add(
     }
     keep = ~np.isnan(value) & ~in_mm & ~absurd
     scope.records.readings.append(scope.piece(own, ids, value, basis, keep))
+
+
+def _refuse_levels(scope: Scope, measure: Measure, value_mm: Floats, ids: Codes) -> None:
+    """Unnamed metres that start high and fall are levels. As settlement they would be heave."""
+    label = measure.column.label
+    said = label.tags.union(*(loose_tags(text) & {"total"} for text in scope.table.title.texts))
+    rows = np.flatnonzero(~np.isnan(value_mm))
+    if label.is_users or said & {"settlement", "total"} or not len(rows):
+        return
+    rows = rows[np.lexsort((scope.microseconds[rows], ids[rows]))]
+    starts = np.flatnonzero(np.diff(ids[rows], prepend=-1))
+    first, last = value_mm[rows[starts]], value_mm[rows[np.append(starts[1:], len(rows)) - 1]]
+    if ((first > _FAR_FROM_ZERO_MM) & (last < first)).mean() > 0.5:
+        raise AmbiguousFileError(
+            Phrase(
+                "the values start high and fall, as levels do. Put a title above them, "
+                '"Level (m)" or "Cumulative settlement (m)", or use --column HEADER=level.'
+            ),
+            "columns",
+        )
 
 
 def _sign(scope: Scope, source: Source) -> int:

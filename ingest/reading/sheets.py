@@ -101,7 +101,7 @@ def _with_sheet_name(block: Block) -> Block:
         title,
         time=title.time or (sheet if looks_like_date(sheet) else ""),
         unit=title.unit or named.unit,
-        fill_unit=title.fill_unit or named.fill_unit,
+        level_unit=title.level_unit or named.level_unit,
     )
     return replace(block, title=title)
 

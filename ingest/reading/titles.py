@@ -32,7 +32,7 @@ class Title:
     section: str = ""
     time: str = ""
     unit: str = ""
-    fill_unit: str = ""  # from a title that speaks of the fill alone
+    level_unit: str = ""  # from a title that speaks of fill or levels
     lone_id: str = ""  # an id with nothing to say what it names
     down_negative: bool | None = None
     texts: tuple[str, ...] = ()
@@ -98,9 +98,9 @@ def _heading_facts(text: str) -> Iterator[tuple[str, str]]:
     is_of_readings = tags & {"settlement", "lateral", "movement", "pore", "value", "unit", "total"}
     for inner in [understand(text).unit, *re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)]:
         if (unit := unit_named(inner)) and not re.search(r"[)\]]\W*\d", text):
-            if "fill" in tags and tags & {"height", "thickness", "lift"}:
-                yield "fill_unit", unit
-            elif (is_of_readings and "level" not in tags) or not tags:
+            if "level" in tags or ("fill" in tags and tags & {"height", "thickness", "lift"}):
+                yield "level_unit", unit
+            elif is_of_readings or not tags:
                 yield "unit", unit
 
 

@@ -30,7 +30,7 @@ _WORDS = {
     "excess": "excess 超静 超",
     "water": "water",
     "value": "value values reading readings result 读数 数值",
-    "total": "cumulative cumul cum total accumulated accum 累计 累积 累計 总 σ ∑",
+    "total": "cumulative cumul cum total accumulated accumulative accum 累计 累积 累計 总 σ ∑",
     "increment": "increment incremental incr difference diff change delta 增量 变化 差 δ ∆",
     "this": "this period 本次 本期 单次 当次 每次 当日 本日",
     "level": "level elevation elev rl reduced 高程 标高",

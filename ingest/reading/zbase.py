@@ -9,6 +9,7 @@ from fillwatch.ingest.reading.context import Context
 from fillwatch.ingest.reading.dates import looks_like_date, looks_like_serial
 from fillwatch.ingest.reading.grid import Grid, column_letters
 from fillwatch.ingest.reading.header import holds_values, is_number
+from fillwatch.ingest.reading.labels import understand
 from fillwatch.ingest.reading.roles import Label
 from fillwatch.ingest.reading.table import Column, Table
 
@@ -34,7 +35,10 @@ def zbase_table(grid: Grid, context: Context) -> Table | None:
     if len(grid.columns) < _WIDTH or any(filled(extra).any() for extra in grid.columns[_WIDTH:]):
         return None
     first = next((index for index, row in enumerate(grid.head) if holds_values(row[1:])), 0)
-    has_header = any(sum(map(bool, set(row))) > _WIDTH / 2 for row in grid.head[:first])
+    has_header = any(
+        sum(map(bool, set(row))) > _WIDTH / 2 and not _is_zbase_header(row)
+        for row in grid.head[:first]
+    )
     if has_header or not any(map(_is_zbase_row, grid.head[first : first + 3])):
         return None
     body = grid.part(first)
@@ -55,6 +59,13 @@ def zbase_table(grid: Grid, context: Context) -> Table | None:
     ]
     keys = {"point": point, "time": time, "remark": Column(Label("status", "remark"), remarks)}
     return Table(body, keys, measures, month_first=True)
+
+
+def _is_zbase_header(row: list[str]) -> bool:
+    """One that a user has added. A header with a unit other than metres is someone's own."""
+    has_other_unit = any(understand(text).unit not in ("", "m") for text in row)
+    is_in_place = understand(row[6]).role == "settlement" and understand(row[7]).role == "height"
+    return row[_STATUS].lower() == "status" and is_in_place and not has_other_unit
 
 
 def _is_zbase_row(row: list[str]) -> bool:

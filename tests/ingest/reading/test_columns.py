@@ -54,6 +54,7 @@ def test_a_header_that_only_resembles_a_record_is_not_read(header):
     [
         ("point,time,settlement\n,,cm\nP1,2024-03-04,2", {}),
         ("point,time,settlement\nP1,2024-03-04,2 cm", {}),
+        ("point,time,settlement_cm\n,,cm\nP1,2024-03-04,2", {}),
         ("point,time,value,unit\nP1,2024-03-04,2,cm", {}),
         ("单位：cm\npoint,time,settlement\nP1,2024-03-04,2", {}),
         ("point,time,settlement\nP1,2024-03-04,2", {"unit": "cm"}),
@@ -191,3 +192,50 @@ def test_every_role_on_offer_is_taken():
     for role in ROLES:
         parsed = parse("point,time,settlement_mm,x\n", columns={"x": role})
         assert parsed.columns_to_save
+
+
+@pytest.mark.parametrize(
+    "header", ["point,time,height_m", "point,time,地表高程(m)", "section,time,level_m"]
+)
+def test_a_lone_height_or_level_that_may_be_of_a_point_or_the_fill_is_asked_about(header):
+    assert "of a point or of the fill" in str(refusal(f"{header}\nK1,2024-03-04,2.5"))
+
+
+def test_the_numbers_of_lifts_are_not_their_thickness():
+    rows = "K1,2024-03-04,1,30,0.3\nK1,2024-03-07,2,30,0.6"
+    assert "each lift" in str(refusal(f"section,time,Layer,Thickness (cm),x\n{rows}"))
+    parsed = parse(f"section,time,Layer,Thickness (cm),Cumulative (m)\n{rows}")
+    assert (by_id(parsed.fill), len(parsed.readings)) == ({"K1": [0.3, 0.6]}, 0)
+
+
+@pytest.mark.parametrize(
+    ("title", "basis"),
+    [
+        ("本期沉降观测成果", "total"),
+        ("各测点本次沉降量统计表", "increment"),
+        ("沉降量及沉降速率", "total"),
+    ],
+)
+def test_the_title_tells_what_columns_of_ids_hold(title, basis):
+    parsed = parse(f"{title}\n日期,P1,P2\n2024-03-04,1,2", unit="mm")
+    assert set(parsed.readings["basis"]) == {basis}
+
+
+def test_a_unit_below_the_header_must_agree_with_it():
+    assert by_id(parse("section,time,height_m\n,,m\nK1,2024-03-04,2").fill) == {"K1": [2]}
+    assert refusal("section,time,height_m\n,,cm\nK1,2024-03-04,2").option == "columns"
+
+
+def test_a_sheet_of_rates_is_not_settlement():
+    assert refusal("Settlement rate\nDate,P1,P2\n2024-03-04,1,2", unit="mm").option == "columns"
+
+
+@pytest.mark.parametrize(
+    "table",
+    ["Date,P1\n2024-03-04,2.5\n2024-03-07,2.49", "Point,2024-03-04,2024-03-07\nP1,2.5,2.49"],
+)
+def test_levels_under_ids_or_dates_are_never_read_as_heave(table):
+    assert "as levels do" in str(refusal(f"沉降观测记录\n{table}", unit="m"))
+    for title, basis in (("Level (m)", "level"), ("Cumulative settlement (m)", "total")):
+        frame = parse(f"{title}\n{table}").readings
+        assert frame[["value", "basis"]].to_numpy().tolist() == [[2500, basis], [2490, basis]]

@@ -94,3 +94,9 @@ def test_ags4_ids_are_those_that_the_site_knows():
 
 def test_ags4_without_readings_says_so():
     assert "MOND" in str(refusal(ags(("PROJ", ["PROJ_ID"], ["1"]))))
+
+
+def test_zbase_keeps_its_statuses_below_a_header_that_someone_added():
+    header = "id,date,status,rod top,plate,ground,settlement,fill,other,x,y"
+    parsed = parse(f"{header}\nR1,3/1/2024,9,1.0,-1.0,0.5,0.01,1.5,0.2,1000.0,2000.0")
+    assert "fictional" in str(parsed.rejected[0].reason)
