@@ -154,8 +154,8 @@ def _band(outlook: Outlook) -> Phrase:
 
 
 def _checklist(model: SectionModel, outlook: Outlook) -> Iterator[Block]:
-    headers = [outlook.point, Phrase("Result"), Phrase("Limit"), Phrase("Unit"), Phrase("Finding")]
-    yield Table(headers, [_check(check) for check in outlook.checklist])
+    headers = [Phrase("Result"), Phrase("Limit"), Phrase("Unit"), Phrase("Finding")]
+    yield Table([outlook.point, *headers], [_check(check) for check in outlook.checklist])
     likely, cautious = (_release(outlook.release_day(band), model) for band in (False, True))
     yield Facts(
         [

@@ -1,11 +1,10 @@
-"""A section's report: the stored B–M and 2.5D predictions, and the ground that they rest on."""
+"""A section's report: the stored B–M and 2.5D predictions."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.db.predictions import Prediction
-from fillwatch.ingest.section_spec import SectionSpec
 from fillwatch.service.assessment.model import SectionModel
 from fillwatch.service.figures import trains
 from fillwatch.service.figures.piles import cross_section_figure
@@ -14,7 +13,6 @@ from fillwatch.service.language import Language
 from fillwatch.service.reports.blocks import (
     Block,
     Cell,
-    Facts,
     Heading,
     Marked,
     Paragraph,
@@ -129,29 +127,3 @@ def _validity(run: Mapping[str, Any]) -> Cell:
     if not run["converged"]:
         return Marked(Phrase("Not converged: only a guide"), "unknown")
     return Phrase("Within the model's range")
-
-
-def ground_blocks(spec: SectionSpec) -> Iterator[Block]:
-    if not (spec.embankment and spec.layer):
-        return
-    yield Heading(Phrase("Embankment and ground"), is_minor=True)
-    yield Facts(
-        [
-            (Phrase("Crest width (m)"), spec.embankment.crest_width_m),
-            (Phrase("Side slope"), f"1:{spec.embankment.side_slope:g}"),
-            (Phrase("Depth of the water table (m)"), spec.ground.water_table_m),
-        ]
-    )
-    headers = [
-        *(Phrase("Soil layer"), Phrase("Thickness (m)"), Phrase("Unit weight (kN/m³)")),
-        *(Phrase("Compression modulus (MPa)"), Phrase("Dynamic modulus (MPa)"), "Cu0 (kPa)"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            *(f"{place} {layer.name}", layer.thickness_m),
-            number(layer.build().unit_weight_kn_m3, 1),
-            *(layer.modulus_mpa, layer.dynamic_modulus_mpa, layer.cu0_kpa),
-        ]
-        for place, layer in enumerate(spec.layer, start=1)
-    ]
-    yield Table(headers, rows)

@@ -30,6 +30,7 @@ from fillwatch.service.reports.blocks import (
     number,
     shortened,
 )
+from fillwatch.service.reports.ground_part import ground_blocks
 from fillwatch.service.reports.labels import POINT_KINDS
 from fillwatch.service.reports.page import render_page
 from fillwatch.service.reports.standing import inputs_of
@@ -70,7 +71,7 @@ def section_report(
             *prediction_part.train_blocks(trains, language),
         ]
         method = [*PERMIT_METHOD, forecast_part.METHOD]
-        ground = list(prediction_part.ground_blocks(model.spec))
+        ground = list(ground_blocks(model.spec))
         blocks += basis_blocks(inputs, method, _MOST_ROWS, ground)
     title = Phrase("Settlement assessment of {section}", section=section.name)
     return render_page(title, inputs.site, at, blocks, language)
@@ -113,7 +114,7 @@ def _points(model: SectionModel) -> Table:
             model.movements.get(name),
             model.site.zone,
         )
-        rates = movement.rate_mm_per_day if movement else ()
+        rates = movement.rate_mm_per_day.tolist() if movement else []
         rows.append(
             [
                 *(name, POINT_KINDS[point.kind], number(point.offset_m, 1), len(series)),
