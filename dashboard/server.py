@@ -39,11 +39,13 @@ def serve(environment: Environment, host: str, port: int) -> None:
     # Uvicorn stops on the signal, then raises it again for this handler.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     start_logging()
+    status = 0
     try:
         with environment.open_database() as database:
             _listen(database, environment, Exposure.of(host, port))
     except SystemExit as stop:
-        os._exit(1 if stop.code else 0)  # a page that is still being drawn must not hold us up
+        status = 1 if stop.code else 0
+    os._exit(status)  # a page that is still being drawn must not hold us up
 
 
 def _listen(database: Database, environment: Environment, exposure: Exposure) -> None:
