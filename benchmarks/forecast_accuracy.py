@@ -107,7 +107,7 @@ def print_scores(name, scores):
     error = geometric_mean([each.error for each in scores])
     baseline = geometric_mean([each.baseline_error for each in scores])
     print(
-        f"{name:24} {len(scores):5} {error:6.3f} {baseline:9.3f} {error / baseline:6.2f}"
+        f"{name:26} {len(scores):5} {error:6.3f} {baseline:9.3f} {error / baseline:6.2f}"
         f" {max(each.error for each in scores):6.2f} {sum(each.error > 2 for each in scores):6}"
         f" {np.mean([each.coverage for each in scores]):9.1%}"
         f" {np.median([each.final_width for each in scores]):6.2f}"
@@ -123,7 +123,10 @@ def print_methods(scores):
             for each, methods in zip(scores, found, strict=True)
             if methods[name].usable
         ]
-        own, recommended = zip(*pairs, strict=True) if pairs else ([np.nan], [np.nan])
+        if not pairs:
+            print(f"  {name:22} answers none")
+            continue
+        own, recommended = zip(*pairs, strict=True)
         print(
             f"  {name:22} answers {len(pairs):4}, error {geometric_mean(own):.3f}"
             f" (recommended {geometric_mean(recommended):.3f}), worst {max(own):.2f}"
@@ -149,7 +152,7 @@ def print_residuals(records):
 def main(plates=1000, first_seed=FIRST_UNSEEN_SEED):
     records = [simulated_plate(seed) for seed in range(first_seed, first_seed + plates)]
     scores = [score(cut) for record in records for cut in cuts_of(record)]
-    print(f"{'':24}  cuts  error hyperbola  ratio  worst over 2  coverage  width")
+    print(f"{'':26}  cuts  error hyperbola  ratio  worst over 2  coverage  width")
     print_scores("Simulated", scores)
     for tag in sorted({tag for record in records for tag in (record.kind, *record.faults)}):
         tagged = [s for s in scores if tag in (s.cut.record.kind, *s.cut.record.faults)]

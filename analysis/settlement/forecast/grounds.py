@@ -62,7 +62,8 @@ def possible_grounds(constants: Constants) -> Grounds:
 def single_exponential(readings: Readings, loads: LoadHistory) -> tuple[float, Floats] | None:
     """The settlement-rate fit as one more ground: a stretch of the modes that puts one of them at
     its 1/β, and its weights. Only clean readings single it out, and they then get it exactly."""
-    fit = fit_settlement_rate(loads.settling_ramps(), readings.day, readings.mm, alpha=1.0)
+    risen_mm = readings.mm - readings.mm[0]
+    fit = fit_settlement_rate(loads.settling_ramps(), readings.day, risen_mm, alpha=1.0)
     if isinstance(fit, Phrase) or fit.why_unusable:
         return None
     nearest = int(np.argmin(np.abs(np.log(MODE_DAYS * fit.beta_per_day))))

@@ -20,6 +20,7 @@ Window = tuple[float | None, float | None]
 
 READINGS_IN_WINDOW = 5
 _LEAST_SHARE_SEEN = 0.25
+_MOST_SHARE_OFF = 0.05  # of the plate's whole settlement
 _LEAST_R = 0.7
 _LONGEST_LOG = 2000
 
@@ -58,7 +59,7 @@ def run_hold_methods(plate: Plate, window: Window = (None, None)) -> dict[str, M
     methods = {}
     for name, attempt in attempts.items():
         fit, plot = attempt(hold)
-        outcome = _judged(name, hold, fit, plot)
+        outcome = _judged(name, plate, hold, fit, plot)
         methods[name] = replace(outcome, valid_until_day=stages.next_change_day, notes=tuple(notes))
     return methods
 
@@ -75,18 +76,25 @@ def _why_unfit(hold: Readings) -> Phrase | None:
     return None
 
 
-def _judged(name: str, used: Readings, fit: Fit | Phrase, plot: Diagnostic | None) -> Method:
-    reason = fit if isinstance(fit, Phrase) else _why_senseless(used, fit, plot)
+def _judged(
+    name: str, plate: Plate, used: Readings, fit: Fit | Phrase, plot: Diagnostic | None
+) -> Method:
+    reason = fit if isinstance(fit, Phrase) else _why_senseless(plate, used, fit, plot)
     accepted = fit if isinstance(fit, Fit) and reason is None else None
     return Method(name, (float(used.day[0]), float(used.day[-1])), plot, reason, accepted)
 
 
-def _why_senseless(used: Readings, fit: Fit, plot: Diagnostic | None) -> Phrase | None:
+def _why_senseless(
+    plate: Plate, used: Readings, fit: Fit, plot: Diagnostic | None
+) -> Phrase | None:
     latest_mm = float(np.median(used.mm[-3:]))
     if not fit.final_mm >= latest_mm - 2 * used.scatter_mm:
         return Phrase("Its final settlement is less than the plate has settled already.")
     if latest_mm - used.mm[0] < _LEAST_SHARE_SEEN * (fit.final_mm - used.mm[0]):
         return Phrase("The readings cover less than a quarter of the settlement that it predicts.")
+    off_mm = abs(float(np.median(fit.curve(used.day[-3:]) - used.mm[-3:])))
+    if off_mm > max(4 * used.scatter_mm, _MOST_SHARE_OFF * np.ptp(plate.readings.mm)):
+        return Phrase("Its curve misses the latest readings by {mm:.1f} mm.", mm=off_mm)
     r = (plot.r if plot else None) or 0.0
     if r < _LEAST_R:
         return Phrase("It doesn't fit the readings (r = {r:.2f}).", r=r)
@@ -105,7 +113,7 @@ def settlement_rate(plate: Plate) -> Method:
         ramps, readings.day, readings.mm, ALPHA[settings.drainage], settings.sc_mm
     )
     if isinstance(found, Phrase):
-        return _judged(name, readings, found, None)
+        return _judged(name, plate, readings, found, None)
     growth = float(planned.size.sum() / ramps.size.sum())
     ahead = replace(found, ramps=planned, sc_mm=found.sc_mm * growth)
     elapsed: Floats = readings.day - readings.day[0]
@@ -122,7 +130,7 @@ def settlement_rate(plate: Plate) -> Method:
         for key in ("alpha", "beta_per_day", "m", "sc_mm", "missed_mm")
     }
     present = Fit(found.final_mm - found.missed_mm, ahead.reading_at, parameters)
-    method = _judged(name, readings, found.why_unusable or present, plot)
+    method = _judged(name, plate, readings, found.why_unusable or present, plot)
     if method.usable:
         method = replace(method, fit=replace(present, final_mm=ahead.final_mm - ahead.missed_mm))
     return replace(method, notes=found.notes)

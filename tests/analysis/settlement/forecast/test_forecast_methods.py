@@ -68,6 +68,12 @@ def test_a_plate_that_does_not_converge_gets_reasons_and_no_figures(curve):
         assert np.isnan(method.at(400)).all()
 
 
+def test_a_curve_far_from_the_latest_readings_is_refused():
+    plate = staged_plate(lifts=((10, 2.0),))
+    logged = Plate.of(plate.day, plate.settlement_mm, [0, 10, 160], [0, 2.0, 3.0])
+    assert "misses the latest readings" in str(run_methods(logged)["settlement_rate"].reason)
+
+
 def test_the_window_is_the_final_load_unless_the_user_sets_it():
     plate = staged_plate()
     assert run_methods(plate)["asaoka"].window == (70, 200)

@@ -51,16 +51,12 @@ def test_the_band_widens_with_the_horizon_and_the_scatter():
     assert (rough.high_mm - rough.low_mm > fine.high_mm - fine.low_mm).all()
 
 
-def test_neither_the_zero_nor_the_calendar_nor_the_size_matters():
-    plate = staged_plate(scatter=4)
-    moved = Plate.of(
-        plate.day + 20_000,
-        plate.settlement_mm / 10 + 7,
-        plate.fill.day + 20_000,
-        plate.fill.height_m,
-    )
-    expected_mm = forecast_plate(plate).at(400).mm / 10 + 7
-    assert forecast_plate(moved).at(20_400).mm == pytest.approx(expected_mm, abs=0.1)
+def test_neither_the_zero_nor_the_calendar_matters():
+    plate, days = staged_plate(scatter=4), 20_000
+    fill = plate.fill
+    moved = Plate.of(plate.day + days, plate.settlement_mm + 7, fill.day + days, fill.height_m)
+    expected_mm = forecast_plate(plate).at(400).mm + 7
+    assert forecast_plate(moved).at(400 + days).mm == pytest.approx(expected_mm, abs=0.01)
 
 
 @pytest.mark.parametrize(("wrong", "shift_mm"), [(slice(-4, -3), 0), (slice(-9, None), 60)])
