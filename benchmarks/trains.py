@@ -105,20 +105,19 @@ def table():
     plastic = replace(case, calculation=replace(case.calculation, plastic=True))
     print("km/h: q (kPa) and ten years' settlement (mm)")
     for speed_kmh in case.calculation.speeds_kmh:
-        elastic_run, plastic_run = run_of(case, speed_kmh), run_of(plastic, speed_kmh)
+        rough = Run(case, speed_kmh, plan_for(case, speed_kmh, "modified"))
         rows = {
-            "elastic": elastic_run.quasi_static(),
+            "elastic": run_of(case, speed_kmh).quasi_static(),
             "rigid": run_of(rigid, speed_kmh).quasi_static(),
-            "plastic": plastic_run.quasi_static(),
-            "modified": elastic_run.modified(),
-            "modified at x = 0": elastic_run.modified(np.zeros(1)),
-            "modified plastic": plastic_run.modified(),
+            "plastic": run_of(plastic, speed_kmh).quasi_static(),
+            "modified": rough.modified(),
+            "modified at x = 0": rough.modified(np.zeros(1)),
         }
         for name, stresses in rows.items():
             settlement_mm = predict(case, case.strain_model, stresses).settlement_mm[-1]
             print(
-                f"{speed_kmh:g} {name}: {stresses.peak_q_kpa:.1f} at {stresses.peak_offset_m:.2f} m,"
-                f" {settlement_mm:.0f}; {stresses.plasticity or ''}",
+                f"{speed_kmh:g} {name}: {stresses.peak_q_kpa:.1f} at "
+                f"{stresses.peak_offset_m:.2f} m, {settlement_mm:.0f}; {stresses.plasticity or ''}",
                 flush=True,
             )
 

@@ -72,7 +72,7 @@ def moving_force(places, speed_m_s, damping=0.0, size_m=0.1, growth=0.25):
 
 
 def lamb_exact(xi_per_m, speed_m_s, depth_m):
-    """G·w and σ_zz on the axis under the pressure exp(iξs)·exp(−y²), by quadrature over y's wave."""
+    """G·w and σ_zz on the axis under the pressure exp(iξs)·exp(−y²), by quadrature."""
     material = solid()
     shear = (xi_per_m * speed_m_s / material.shear_speed_m_s) ** 2
     pressure = (xi_per_m * speed_m_s / material.pressure_speed_m_s) ** 2

@@ -54,7 +54,8 @@ class TrainSpec(Spec):
         return self
 
     def build(self) -> Train:
-        return Train(**self.model_dump() | {"unsprung_mass_kg": self.unsprung_mass_kg or 0.0})
+        values = self.model_dump(exclude={"unsprung_mass_kg"})
+        return Train(**values, unsprung_mass_kg=self.unsprung_mass_kg or 0.0)
 
 
 class IrregularitySpec(Spec):

@@ -127,7 +127,7 @@ def _result_json(prediction: Prediction) -> dict[str, Any]:
         "peak_offset_m": round(stresses.peak_offset_m, 2),
         "settlement_mm": _short(prediction.settlement_mm[-1]),
         "in_range": prediction.in_range,
-        "converged": prediction.converged,
+        "converged": stresses.converged,
         "max_stress_level": _short(prediction.stress_level.max()),
         "elastic_peak_q_kpa": _short(stresses.elastic_peak_q_kpa),
         "plastic": _plasticity_json(stresses.plasticity),
@@ -155,7 +155,7 @@ def _grid_json(stresses: Stresses) -> dict[str, Any]:
     rows = _thinned(len(probes.depths_m), MAX_DEPTHS)
     columns = _thinned(len(probes.offsets_m), MAX_OFFSETS)
     q_kpa, yielded = (
-        probes.split(values.astype(float))[0][np.ix_(rows, columns)]
+        probes.split(values)[0][np.ix_(rows, columns)]
         for values in (stresses.q_kpa, stresses.yielded)
     )
     return {

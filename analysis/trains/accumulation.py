@@ -48,7 +48,7 @@ class SoftClayModel:
         ratio = self.critical_ratio
         zeta = np.array([self.zeta(k0) for k0 in column.k0])
         power = 1 - self.swelling_slope / self.compression_slope
-        return ratio * column.mean_stress_kpa * ((ratio + zeta) / (2 * ratio)) ** power
+        return np.asarray(ratio * column.mean_stress_kpa * ((ratio + zeta) / (2 * ratio)) ** power)
 
     def strain_percent(self, column: Column, level: Floats, passes: float) -> Floats:
         pressure = (column.mean_stress_kpa / ATMOSPHERE_KPA) ** self.pressure_exponent
@@ -84,7 +84,7 @@ def stress_level(model: StrainModel, column: Column, q_kpa: Floats) -> Floats:
 def settlement_mm(model: StrainModel, column: Column, q_kpa: Floats, passes: Floats) -> Floats:
     level = stress_level(model, column, q_kpa)
     strains = np.array([model.strain_percent(column, level, count) for count in passes]) / 100
-    return 1000 * strains @ column.thickness_m
+    return np.asarray(1000 * strains @ column.thickness_m)
 
 
 def calibrated(

@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 Complexes = NDArray[np.complex128]
 # Real or complex, in single or double precision. Long histories are kept in single.
@@ -12,7 +12,7 @@ Numbers = NDArray[Any]
 Sparse: TypeAlias = "csr_array[Any]"
 
 
-def real_times(matrix: "Numbers | Sparse", values: Numbers) -> Numbers:
+def real_times(matrix: "Numbers | Sparse | csc_array[Any]", values: Numbers) -> Numbers:
     """A real matrix times a complex one, at half the cost of making both complex."""
     pairs = np.ascontiguousarray(values).view(values.real.dtype)
     product = np.ascontiguousarray(matrix @ pairs)

@@ -77,7 +77,7 @@ class Points:
         """Hooke's stress for `strains`."""
         strains = np.hstack([operator @ vectors for operator in self.operators])
         stresses = self.elasticity_kpa @ strains.reshape(self.count, 6, -1)
-        return stresses.reshape(strains.shape).astype(np.float32)
+        return np.asarray(stresses.reshape(strains.shape).astype(np.float32))
 
     def stress_spectra(self, fields: Sequence[Field]) -> Numbers:
         """The fields' summed stress in kPa (point, 6, frequency), damping included."""

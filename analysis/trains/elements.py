@@ -83,4 +83,4 @@ def strain_matrices(nodes_m: Floats, local: Floats) -> Floats:
 def elasticity_pa(lame_pa: Floats, shear_pa: Floats) -> Floats:
     """Hooke's law (…, 6, 6)."""
     volume = np.multiply.outer(lame_pa, np.outer(NORMAL, NORMAL))
-    return volume + np.multiply.outer(2 * shear_pa, np.eye(6))
+    return np.asarray(volume + np.multiply.outer(2 * shear_pa, np.eye(6)))

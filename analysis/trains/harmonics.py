@@ -26,8 +26,8 @@ class Harmonic:
     """At x its response is cos(h·x)·at_node + sin(h·x)·at_quarter, where h = 2π/L."""
 
     wavelength_m: float
-    at_node: tuple[Field, Field]
-    at_quarter: tuple[Field, Field]
+    at_node: tuple[Field, ...]
+    at_quarter: tuple[Field, ...]
 
 
 def solve_harmonics(passage: Passage) -> list[Harmonic]:
@@ -35,8 +35,10 @@ def solve_harmonics(passage: Passage) -> list[Harmonic]:
     lines = loads.harmonic_lines(case.train, case.irregularity, passage.speed_m_s)
     harmonics = []
     for up, down in zip(lines[::2], lines[1::2], strict=True):
-        fields = passage.solve(up), passage.solve(down)
-        quarter = _scaled(fields[0], 1j), _scaled(fields[1], -1j)
+        # All of a short wave's second line may lie beyond the wavenumbers that reach the ground.
+        pair = [up, down] if len(passage.window.kappa_per_m(down.shift_per_m)) else [up]
+        fields = tuple(map(passage.solve, pair))
+        quarter = tuple(map(_scaled, fields, (1j, -1j)))
         harmonics.append(Harmonic(2 * math.pi / up.shift_per_m, fields, quarter))
     return harmonics
 

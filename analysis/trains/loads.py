@@ -25,7 +25,7 @@ def axle_positions_m(train: Train) -> Floats:
     """Distances behind the first axle."""
     bogie = np.array([0.0, train.wheelbase_m])
     car = np.concatenate([bogie, bogie + train.bogie_spacing_m])
-    return np.add.outer(train.car_length_m * np.arange(train.cars), car).ravel()
+    return np.asarray(np.add.outer(train.car_length_m * np.arange(train.cars), car).ravel())
 
 
 def axle_spectrum(train: Train, xi_per_m: Floats) -> Complexes:

@@ -54,4 +54,6 @@ def _own_weight_kpa(case: TrainCase, z_m: Floats) -> Floats:
     ground = case.ground
     weights_kpa = np.cumsum([part.unit_weight_kn_m3 * part.thickness_m for part in ground.layers])
     total_kpa = np.interp(z_m, [0, *layer_bases_m(ground)], [0, *weights_kpa])
-    return total_kpa - WATER_UNIT_WEIGHT_KN_M3 * np.maximum(z_m - ground.water_table_m, 0)
+    return np.asarray(
+        total_kpa - WATER_UNIT_WEIGHT_KN_M3 * np.maximum(z_m - ground.water_table_m, 0)
+    )

@@ -11,7 +11,7 @@ from fillwatch.analysis.trains.window import Window
 MAX_UNKNOWNS = 40_000
 MAX_WAVENUMBERS = 2_500
 MAX_PLASTIC_SIZE = 16_000_000  # unknowns times wavenumbers
-ELEMENTS_PER_WAVE = 3.0
+ELEMENTS_PER_WAVE = 3.5
 SMALLEST_ELEMENT_M = 0.2  # for a harmonic: finer meshes are slow over its many wavenumbers
 NEGLECTED_SHARE = 0.01
 SOURCE_DEPTH_M = 2.0

@@ -7,7 +7,7 @@ is, and that is what is transformed.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Correction:
     slopes: Field | None  # of the added displacements along s; None if there are none to trust
     iterations: int
     converged: bool
-    yielded: YieldedZone = YieldedZone()
+    yielded: YieldedZone = field(default_factory=YieldedZone)
     left_mm: float = 0.0  # the track's settlement behind the train
 
 

@@ -33,13 +33,9 @@ class Prediction:
 
     @property
     def in_range(self) -> bool:
-        return bool((self.stress_level <= 1).all())
-
-    @property
-    def converged(self) -> bool:
-        plasticity = self.stresses.plasticity
-        solved = self.stresses.residual <= RESIDUAL_TOLERANCE
-        return solved and (plasticity is None or plasticity.converged)
+        """The models are for soil short of failure, under stresses that are known."""
+        sound = self.stresses.converged and not self.stresses.axis_yields
+        return sound and bool((self.stress_level <= 1).all())
 
 
 @dataclass(frozen=True)
@@ -69,7 +65,7 @@ def predict(case: TrainCase, model: StrainModel, stresses: Stresses) -> Predicti
     column, q_kpa = stresses.column, stresses.axis_q_kpa
     level = stress_level(model, column, q_kpa)
     warnings = [
-        *_range_warnings(level, column.depth_m),
+        *_range_warnings(level, stresses),
         *_speed_warnings(case, stresses.speed_kmh),
         *_lift_warnings(case, stresses),
         *_solver_warnings(stresses),
@@ -78,17 +74,21 @@ def predict(case: TrainCase, model: StrainModel, stresses: Stresses) -> Predicti
     return Prediction(stresses, years, curve_mm, level, tuple(warnings))
 
 
-def _range_warnings(level: Floats, depth_m: Floats) -> list[Phrase]:
+def _range_warnings(level: Floats, stresses: Stresses) -> list[Phrase]:
     beyond = ~(level <= 1)
     if not beyond.any():
-        return []
+        yields = Phrase(
+            "The settlement is outside the strain model's range: the soil under the track "
+            "yields as the train passes. Do not design with it."
+        )
+        return [yields] if stresses.axis_yields else []
     return [
         Phrase(
             "The settlement is outside the strain model's range: the dynamic stress is up to "
             "{level:.2f} times the soil's strength, and exceeds it down to {depth:.2f} m. "
             "Do not design with it.",
             level=float(level.max()),
-            depth=float(depth_m[beyond].max()),
+            depth=float(stresses.column.depth_m[beyond].max()),
         )
     ]
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fillwatch.analysis.arrays import Floats
+from fillwatch.analysis.trains.arrays import Numbers
 from fillwatch.analysis.trains.case import TrainCase
 from fillwatch.analysis.trains.elements import ABSCISSAE
 from fillwatch.analysis.trains.layout import FINE_BEYOND_BED_M, PEAK_DEPTH_M
@@ -47,7 +48,7 @@ class Probes:
         )
         return np.pad(np.outer(heights_m, widths_m).ravel(), (0, len(self.axis_depths_m)))
 
-    def split(self, values: Floats) -> tuple[Floats, Floats]:
+    def split(self, values: Numbers) -> tuple[Numbers, Numbers]:
         """The grid (depth, offset) and the axis."""
         count = len(self.axis_depths_m)
         return values[:-count].reshape(len(self.depths_m), -1), values[-count:]

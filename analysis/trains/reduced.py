@@ -138,7 +138,7 @@ def sweep(
         for batch in basis.batches(np.flatnonzero(errors > tolerance)):
             coordinates[batch] = np.linalg.solve(basis.matrices(xi_per_m[batch]), small_load)
             norms[batch] = residuals.norms(xi_per_m[batch], coordinates[batch])
-        compliance = coordinates @ small_load
+        compliance = np.asarray(coordinates @ small_load, dtype=complex)
         errors = norms * importance(compliance) if importance else norms
         samples = _worst_of_each_run(errors, tolerance)
         if not samples or not new.size or basis.size >= MAX_VECTORS:

@@ -18,6 +18,7 @@ from fillwatch.analysis.trains.overburden import axis_column
 from fillwatch.analysis.trains.plan import Plan, plan_for
 from fillwatch.analysis.trains.plastic import Correction, correct
 from fillwatch.analysis.trains.probes import Probes
+from fillwatch.analysis.trains.reduced import RESIDUAL_TOLERANCE
 from fillwatch.analysis.trains.soil_points import SoilPoints, YieldedZone
 from fillwatch.analysis.trains.system import System
 from fillwatch.analysis.trains.window import chunks, samples_for
@@ -69,6 +70,15 @@ class Stresses:
     def axis_q_kpa(self) -> Floats:
         return self.probes.split(self.q_kpa)[1]
 
+    @property
+    def axis_yields(self) -> bool:
+        return bool(self.probes.split(self.yielded)[1].any())
+
+    @property
+    def converged(self) -> bool:
+        plastic = self.plasticity is None or self.plasticity.converged
+        return plastic and self.residual <= RESIDUAL_TOLERANCE
+
 
 def solve_speed(
     case: TrainCase,
@@ -105,6 +115,10 @@ class Run:
     def steady(self) -> Field:
         return self.passage.solve(Line(0.0, self.case.train.axle_load_n))
 
+    @cached_property
+    def harmonics(self) -> list[Harmonic]:
+        return solve_harmonics(self.passage)
+
     def quasi_static(self, progress: Callable[[float], None] = lambda _: None) -> Stresses:
         correction = None
         if self.case.calculation.plastic:
@@ -117,7 +131,7 @@ class Run:
 
     def modified(self, x_m: Floats | None = None) -> Stresses:
         """At the worst of the sections `x_m`; by default, of all along the track."""
-        return self._stresses("modified", solve_harmonics(self.passage), x_m, None)
+        return self._stresses("modified", self.harmonics, x_m, None)
 
     def _stresses(
         self,

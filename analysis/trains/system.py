@@ -131,7 +131,7 @@ def _strip_sides(mesh: Mesh, half_width_m: float) -> Ints:
     """The upper sides (side, 3 nodes) of the elements under the track."""
     sides = mesh.elements[:, :3]
     y_m, z_m = mesh.nodes_m[sides[:, 2]].T
-    return sides[(z_m == z_m.min()) & (y_m <= half_width_m + SAME_PLACE_M)]
+    return np.asarray(sides[(z_m == z_m.min()) & (y_m <= half_width_m + SAME_PLACE_M)])
 
 
 def _number_equations(mesh: Mesh, tied: Ints | None) -> Ints:

@@ -24,7 +24,8 @@ class Window:
 
     def kappa_per_m(self, shift_per_m: float = 0.0) -> Floats:
         """The frequencies ω/c ≥ 0 of a line, up to where its ξ reaches the limit."""
-        return 2 * np.pi / self.period_m * np.arange(self.count(self.xi_max_per_m + shift_per_m))
+        numbers = np.arange(self.count(self.xi_max_per_m + shift_per_m))
+        return np.asarray(2 * np.pi / self.period_m * numbers)
 
     def history(self, spectra: Numbers, samples: int) -> Numbers:
         """Values along s, from transforms along the last axis."""

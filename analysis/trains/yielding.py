@@ -42,7 +42,9 @@ class _Invariants:
         sideways = ROOT_3 * self.unit_squared + np.sin(3 * self.theta) * self.unit
         sideways[:3] -= 2 / ROOT_3
         turn = theta - self.theta
-        return self.unit * np.cos(turn) - sideways * (np.sin(turn) / np.cos(3 * self.theta))
+        return np.asarray(
+            self.unit * np.cos(turn) - sideways * (np.sin(turn) / np.cos(3 * self.theta))
+        )
 
 
 @dataclass(frozen=True)

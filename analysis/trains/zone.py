@@ -49,7 +49,7 @@ class Zone:
         self._use(vectors)
         spectra = self._weighted_spectra(shed_kpa, len(xi_per_m))
         plain, by_xi = np.split(real_times(self._strains.T, spectra), 2)
-        return plain + by_xi * xi_per_m
+        return np.asarray(plain + by_xi * xi_per_m)
 
     def _use(self, vectors: Floats) -> None:
         if vectors is not self._vectors:

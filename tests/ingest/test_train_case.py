@@ -70,7 +70,7 @@ def test_a_short_irregularity_gets_a_finer_mesh_or_is_refused_with_the_reason():
         waves = {"wavelengths_m": [wavelength_m], "versines_mm": [0.08]}
         return train_case(irregularity=waves, calculation={"speeds_kmh": [350]})
 
-    assert plan_for(case(1.0), 350, "modified").element_size_m == pytest.approx(0.32, abs=0.01)
+    assert plan_for(case(1.0), 350, "modified").element_size_m == pytest.approx(0.275, abs=0.01)
     assert plan_for(case(1.0), 350, "quasi_static").element_size_m == 0.5
     with pytest.raises(InputError, match=r"0\.5 m irregularity makes waves 0\.48 m long"):
         case(0.5)

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from support.train_cases import CLAY, EMBANKMENT, train_case
 
 from fillwatch.analysis.trains import elements
-from fillwatch.analysis.trains.harmonics import solve_harmonics
 from fillwatch.analysis.trains.layout import lay_out, layer_bases_m
 from fillwatch.analysis.trains.plan import plan_for
 from fillwatch.analysis.trains.reduced import Basis, factorise, sweep
@@ -71,10 +70,8 @@ def test_a_crawling_train_gives_boussinesqs_stress(crawling):
     assert run.quasi_static().axis_q_kpa[2] == pytest.approx(exact_kpa, rel=0.02)
 
 
-def test_a_swinging_load_is_read_where_it_is_worst(crawling, monkeypatch):
+def test_a_swinging_load_is_read_where_it_is_worst(crawling):
     run, s_m = crawling
-    harmonics = solve_harmonics(run.passage)
-    monkeypatch.setattr("fillwatch.analysis.trains.stresses.solve_harmonics", lambda _: harmonics)
 
     def exact_kpa(x_m):
         force_kn = 1.2 * AXLE_KN * (1 + 0.5 * np.sin(2 * np.pi * (s_m + x_m) / 5.0))
@@ -101,6 +98,14 @@ def test_the_reduced_basis_agrees_with_the_full_equations_above_the_rayleigh_spe
         full = factorise(pencil.at(xi_per_m[index])).solve(system.unit_load + 0j)
         error = tight.basis.vectors @ tight.coordinates[:, index] - full
         assert np.linalg.norm(error) < 0.005 * np.linalg.norm(full)
+
+
+@pytest.mark.parametrize("wavelength_m", [0.9, 1.0, 1.01])
+def test_an_irregularity_near_the_shortest_wave_that_is_kept_adds_stress(wavelength_m):
+    waves = {"wavelengths_m": [wavelength_m], "versines_mm": [0.5]}
+    case = train_case(irregularity=waves, layer={"thickness_m": 1.0})
+    steady, modified = solve_speed(case, 150, ["quasi_static", "modified"])
+    assert modified.peak_q_kpa > 1.02 * steady.peak_q_kpa
 
 
 def test_rigid_contact_moves_the_peak_from_the_axis_to_the_edge():

@@ -139,10 +139,23 @@ def test_the_converged_state_satisfies_the_full_equations():
     assert share_of_elastic(full) > 5 * BASIS_TOLERANCE
 
 
-def test_yielding_lowers_the_peak_and_is_reported():
-    stresses = run_of(WEAK).quasi_static()
-    plasticity = stresses.plasticity
-    assert stresses.peak_q_kpa < 0.98 * stresses.elastic_peak_q_kpa
+@pytest.fixture(scope="module")
+def weak():
+    return run_of(WEAK).quasi_static()
+
+
+def test_soil_that_yields_is_out_of_range_whatever_strength_the_strain_model_is_given(weak):
+    constants = {"model": "li_selig", "a": 1.0, "m": 2.0, "b": 0.2, "static_strength_kpa": 500.0}
+    case = train_case(layer=WEAK, strain=constants)
+    prediction = predict(case, case.strain_model, weak)
+    assert prediction.stress_level.max() < 0.1
+    assert not prediction.in_range
+    assert "the soil under the track yields" in str(prediction.warnings[0])
+
+
+def test_yielding_lowers_the_peak_and_is_reported(weak):
+    plasticity = weak.plasticity
+    assert weak.peak_q_kpa < 0.98 * weak.elastic_peak_q_kpa
     assert (plasticity.method, plasticity.converged) == ("iterated", True)
     assert 0.25 < plasticity.yielded.depth_m < 4
     assert plasticity.yielded.area_m2 > 1
@@ -158,6 +171,7 @@ def test_strong_soil_is_left_as_the_elastic_solution():
 def test_a_run_that_does_not_converge_says_so():
     run = run_of(WEAK, max_iterations=1)
     prediction = predict(run.case, run.case.strain_model, run.quasi_static())
-    assert not prediction.converged
+    assert not prediction.stresses.converged
+    assert not prediction.in_range
     assert prediction.stresses.plasticity.method == "local"
     assert any("did not converge (1 iterations)" in str(note) for note in prediction.warnings)
