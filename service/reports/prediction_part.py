@@ -1,4 +1,4 @@
-"""A section's report: the stored B–M and 2.5D predictions."""
+"""A section's report: the stored prediction of settlement under the fill."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -6,15 +6,12 @@ from typing import Any
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.db.predictions import Prediction
 from fillwatch.service.assessment.model import SectionModel
-from fillwatch.service.figures import trains
 from fillwatch.service.figures.piles import cross_section_figure
 from fillwatch.service.forecasts import PlateForecast
 from fillwatch.service.language import Language
 from fillwatch.service.reports.blocks import (
     Block,
-    Cell,
     Heading,
-    Marked,
     Paragraph,
     Table,
     figure,
@@ -28,7 +25,8 @@ _PILE_METHOD = Phrase(
 )
 
 
-def _opening(title: Phrase, prediction: Prediction | None) -> Iterator[Block]:
+def prediction_heading(title: Phrase, prediction: Prediction | None) -> Iterator[Block]:
+    """With the reason, where there is no result to show. Nothing where none was asked for."""
     if prediction is None or not (prediction.result or prediction.error):
         return
     yield Heading(title)
@@ -46,7 +44,7 @@ def pile_blocks(
     forecasts: Sequence[PlateForecast],
     language: Language,
 ) -> Iterator[Block]:
-    yield from _opening(Phrase("Design prediction under the fill"), prediction)
+    yield from prediction_heading(Phrase("Design prediction under the fill"), prediction)
     if not (prediction and prediction.is_current and (result := prediction.result)):
         return
     measured = [
@@ -85,45 +83,3 @@ def _pile_table(result: Mapping[str, Any]) -> Table:
             for point in points
         ],
     )
-
-
-def train_blocks(prediction: Prediction | None, language: Language) -> Iterator[Block]:
-    yield from _opening(Phrase("Design prediction under trains"), prediction)
-    if not (prediction and prediction.is_current and (result := prediction.result)):
-        return
-    runs = result["results"]
-    method = Phrase(
-        "Settlement after {years:g} years of traffic, from 2.5D finite elements and a model of "
-        "cumulative strain. It adds to the settlement under the fill, and is not part of the "
-        "residual settlement above.",
-        years=result["years"],
-    )
-    yield Paragraph(method)
-    headers = [Phrase("Speed and load"), trains.STRESS_TITLE, Phrase("Settlement (mm)")]
-    rows: list[list[Cell]] = [
-        [
-            trains.run_label(run),
-            number(run["peak_q_kpa"], 1),
-            number(run["settlement_mm"], 1),
-            _validity(run),
-        ]
-        for run in runs
-    ]
-    yield Table([*headers, Phrase("Finding")], rows)
-    for run in runs:
-        for warning in map(Phrase.from_json, run["warnings"]):
-            said = Phrase("{run}: {warning}", run=trains.run_label(run), warning=warning)
-            yield Paragraph(said, "note")
-    caption = Phrase("Settlement under trains against years of service")
-    yield from figure(trains.settlement_figure(result, language), caption)
-    highest = max(range(len(runs)), key=lambda index: runs[index]["peak_q_kpa"])
-    caption = Phrase("Dynamic stress in the run with the highest peak")
-    yield from figure(trains.contour_figure(result, language, highest), caption)
-
-
-def _validity(run: Mapping[str, Any]) -> Cell:
-    if not run["in_range"]:
-        return Marked(Phrase("Out of the model's range: not for design"), "stop")
-    if not run["converged"]:
-        return Marked(Phrase("Not converged: only a guide"), "unknown")
-    return Phrase("Within the model's range")
