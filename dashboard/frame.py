@@ -141,7 +141,8 @@ def _language_link(view: View) -> Markup:
     other, name = ("en", "English") if visit.language() == "zh" else ("zh", "简体中文")
     kept = {key: asked(key) for key in ("id", "date", "view", "show", "alert")}
     address = link(view.path, **kept, lang=other)
-    return html('<a data-inner lang="{}" href="{}">{}</a>', other, address, name)
+    # This link loads the page afresh: Streamlit's controls hold their choices as shown text.
+    return html('<a lang="{}" href="{}">{}</a>', other, address, name)
 
 
 def _user() -> Markup:

@@ -25,6 +25,7 @@ _SIGNS = {"stop": "✕", "warning": "!", "info": "i", "good": "✓", "quiet": "�
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Escaping doesn't stop links, emoji, icons and arrows from being made of these.
 _STILL_READ = re.compile(r"[:@<>~=]|-(?=[->])|www", re.IGNORECASE)
+_ROOM_FOR_LEGEND_PX = 50
 _WORD_JOINER = "\u2060"
 # Listed one by one, which leaves out Plotly's button that sends a chart to its cloud.
 _CHART_BUTTONS = [["zoom2d", "pan2d", "resetScale2d", "toImage"]]
@@ -121,6 +122,7 @@ def chart(figure: go.Figure, key: str, **more: Any) -> Any:
     config = {"modeBarButtons": _CHART_BUTTONS, "displaylogo": False, "showTips": False}
     if is_on_phone():  # a finger on the chart must scroll the page
         figure.update_layout(dragmode=False, margin={"l": 8, "r": 8}, font_size=11)
+        figure.update_layout(height=figure.layout.height + _ROOM_FOR_LEGEND_PX)
         config["displayModeBar"] = False
     return st.plotly_chart(figure, key=key, theme=None, config=config, **more)
 

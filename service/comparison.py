@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from fillwatch.analysis.settlement.forecast.checklist import Verdict
 from fillwatch.service.assessment.model import SectionModel
 from fillwatch.service.forecasts import section_outlook
 
@@ -23,9 +24,9 @@ class PlateComparison:
 class WithTrains:
     """One train run's settlement, added to the settlement under the fill's own weight."""
 
-    run: Result
     in_all_mm: float | None
     in_service_mm: float | None
+    verdict: Verdict  # of that, against the limit for residual settlement
 
 
 def compare_plates(model: SectionModel, piles: Result | None) -> list[PlateComparison]:
@@ -42,16 +43,11 @@ def compare_plates(model: SectionModel, piles: Result | None) -> list[PlateCompa
     return sorted(plates, key=lambda plate: plate.offset_m)
 
 
-def with_trains(plate: PlateComparison | None, trains: Result) -> list[WithTrains]:
+def with_trains(plate: PlateComparison | None, run: Result, limit_mm: float) -> WithTrains:
     """A run that is out of its model's range, or did not converge, gets no sum."""
-
-    def total(under_fill_mm: float | None, run: Result) -> float | None:
-        is_sound = run["in_range"] and run["converged"]
-        return (
-            under_fill_mm + run["settlement_mm"] if is_sound and under_fill_mm is not None else None
-        )
-
-    final_mm, residual_mm = (plate.final_mm, plate.residual_mm) if plate else (None, None)
-    return [
-        WithTrains(run, total(final_mm, run), total(residual_mm, run)) for run in trains["results"]
-    ]
+    is_sound = run["in_range"] and run["converged"]
+    if not is_sound or plate is None or plate.final_mm is None or plate.residual_mm is None:
+        return WithTrains(None, None, "unknown")
+    in_service_mm = plate.residual_mm + run["settlement_mm"]
+    verdict: Verdict = "pass" if in_service_mm <= limit_mm else "fail"
+    return WithTrains(plate.final_mm + run["settlement_mm"], in_service_mm, verdict)

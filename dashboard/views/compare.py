@@ -20,6 +20,7 @@ from fillwatch.dashboard.parts import (
     title,
 )
 from fillwatch.dashboard.section_choice import chosen_section
+from fillwatch.dashboard.views.checks import check_badge
 from fillwatch.dashboard.visit import language, link, number
 from fillwatch.db.browsing import sections_with_results
 from fillwatch.db.predictions import PredictionKind, prediction_of
@@ -145,25 +146,29 @@ def _show_sum(model: SectionModel, plates: Sequence[PlateComparison], trains: Re
     heading(Phrase("How the two add up"))
     centre = next((plate for plate in plates if plate.point == model.centre_plate), None)
     final_mm, residual_mm = (centre.final_mm, centre.residual_mm) if centre else (None, None)
+    limit_mm = model.limits.values["residual_settlement_mm"]
     rows: list[list[Text]] = [
-        [Phrase("Under the fill, forecast"), number(final_mm, 1), number(residual_mm, 1)]
+        [Phrase("Under the fill, forecast"), number(final_mm, 1), number(residual_mm, 1), ""]
     ]
-    for added in with_trains(centre, trains):
-        run, mm = train_figures.run_label(added.run, of_settlement=True), added.run["settlement_mm"]
-        rows.append([Phrase("Under trains: {run}", run=run), *[f"+ {mm:.1f}"] * 2])
-        sums = (
-            Phrase("Fill and these trains"),
-            number(added.in_all_mm, 1),
-            number(added.in_service_mm, 1),
+    for run in trains["results"]:
+        label, mm = (
+            train_figures.run_label(run, of_settlement=True),
+            f"+ {run['settlement_mm']:.1f}",
         )
-        rows.append([html("<b>{}</b>", cell) for cell in sums])
+        added = with_trains(centre, run, limit_mm)
+        sums = number(added.in_all_mm, 1), number(added.in_service_mm, 1)
+        bold = (html("<b>{}</b>", cell) for cell in (Phrase("Fill and these trains"), *sums))
+        rows += [
+            [Phrase("Under trains: {run}", run=label), mm, mm, ""],
+            [*bold, check_badge(added.verdict)],
+        ]
     headers = [Phrase("Cause"), Phrase("In all (mm)"), Phrase("Of which in service (mm)")]
-    table(headers, rows, numbers=[1, 2])
+    table([*headers, Phrase("Limit")], rows, numbers=[1, 2])
     periods = Phrase(
         "The fill's part is the centre plate's, over {life:g} years. The trains' part is after "
         "{years:g} years of traffic. The limit in service is {limit:g} mm.",
         life=model.limits.values["design_life_years"],
         years=trains["years"],
-        limit=model.limits.values["residual_settlement_mm"],
+        limit=limit_mm,
     )
     remark(periods, Phrase("Readings taken under traffic hold some of the trains' part already."))

@@ -39,14 +39,17 @@ def show() -> None:
     if assessment is None:
         return
     name = assessment.status["id"]
-    forecast = _forecast(assessment.model) if assessment.model else assessment.decision.reasons[0]
+    with st.container(horizontal=True, vertical_alignment="bottom", key="lead"):
+        place, model = st.container(), assessment.model
+        forecast = _forecast(model) if model else assessment.decision.reasons[0]
+        with place:
+            point = "" if isinstance(forecast, Phrase) else forecast.point
+            title(name, point and Phrase("Forecast for plate {point}", point=point))
     if isinstance(forecast, Phrase):
-        title(name)
         notice("quiet", Phrase("There is no forecast yet."), forecast)
         heading(Phrase("Along the line"))
         show_residual_line()
         return
-    title(name, Phrase("Forecast for plate {point}", point=forecast.point))
     _show_facts(forecast.outlook)
     key = f"{forecast.point}-{past_date()}"
     chart(figures.forecast_figure(forecast, language(), zone()), f"forecast-{key}")

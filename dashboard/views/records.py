@@ -8,7 +8,7 @@ import streamlit as st
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.dashboard.access import current_user, database
 from fillwatch.dashboard.changes import change, clear_form, form_key
-from fillwatch.dashboard.parts import Text, Tone, badge, choose, paged, remark, table
+from fillwatch.dashboard.parts import Text, Tone, badge, choose, html, paged, remark, table
 from fillwatch.dashboard.views.points import DIGITS, KINDS, UNITS, pick_section
 from fillwatch.dashboard.visit import FIRST_DATE, number, t, time_text, today, zone
 from fillwatch.db import sites
@@ -37,7 +37,7 @@ def show_records() -> None:
         if current_user().may_edit:
             _decision_form(shown, kind)
         headers = [Phrase("Time"), Phrase("Value"), Phrase("State"), Phrase("Source")]
-        table([*headers, Phrase("Note")], (_row(record, kind) for record in shown), numbers=[1])
+        table(headers, (_row(record, kind) for record in shown), numbers=[1])
     if point and not day and len(records) == _LATEST:
         remark(Phrase("Only the latest {count} are listed.", count=_LATEST))
 
@@ -79,8 +79,11 @@ def _row(record: StoredRecord, kind: str) -> list[Text]:
         time_text(record.time, record.has_clock),
         _value(record, kind),
         badge(_TONES.get(record.state, "quiet"), STATE_LABELS[record.state]),
-        Phrase("{file}, row {row}", file=place, row=record.row),
-        decided if record.decided_at else "",
+        html(
+            '<span class="fw-source">{}<small>{}</small></span>',
+            Phrase("{file}, row {row}", file=place, row=record.row),
+            decided if record.decided_at else "",
+        ),
     ]
 
 

@@ -53,6 +53,8 @@ def show() -> None:
         chart(figure, f"record-{section_id}-{past_date()}")
     else:
         remark(Phrase("There is no record to draw."))
+    with st.container():
+        show_fit(assessment)
     if current_user().may_edit:
         _show_shortcuts(name)
     views = {
@@ -118,7 +120,6 @@ def _show_facts(assessment: Assessment) -> None:
             Phrase("Limit, {level:g} mm/day", level=limit) if limit else "",
         ),
     )
-    show_fit(assessment)
 
 
 def _show_shortcuts(name: str) -> None:

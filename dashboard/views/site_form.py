@@ -48,7 +48,7 @@ def _settings_form() -> None:
     shown = site().site
     zones = {name: name for name in sorted({shown.timezone, *available_timezones()})}
     key = f"site-{shown.name}-{shown.timezone}-{shown.language}"
-    with st.form("site"):
+    with st.form("site-form"):
         with st.container(horizontal=True, key="fields-site"):
             languages = {"en": "English", "zh": "简体中文"}
             typed = {

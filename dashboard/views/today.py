@@ -23,7 +23,17 @@ from fillwatch.dashboard.parts import (
 )
 from fillwatch.dashboard.views.alert_card import severity_badge
 from fillwatch.dashboard.views.beginning import show_beginning
-from fillwatch.dashboard.visit import age, asked, language, link, number, t, time_text, zone
+from fillwatch.dashboard.visit import (
+    age,
+    asked,
+    is_on_phone,
+    language,
+    link,
+    number,
+    t,
+    time_text,
+    zone,
+)
 from fillwatch.db.alerts import Alert, list_alerts
 from fillwatch.ingest.names import id_key
 from fillwatch.service.assessment.rules import RULES
@@ -85,6 +95,12 @@ def _show_counts(statuses: Sequence[Status], chosen: str | None) -> None:
 
 def _show_strip(statuses: Sequence[Status]) -> None:
     figure = line_figure(statuses, language())
+    # The counts above it are the key to the verdicts.
+    figure.update_traces(showlegend=False, selector=lambda trace: trace.legendgroup is not None)
+    figure.update_layout(height=260, margin={"t": 28, "b": 24}, clickmode="event+select")
+    if is_on_phone():
+        figure.update_layout(height=170, xaxis_nticks=5)
+        figure.update_traces(marker_size=7, selector={"mode": "markers"})
     clicked = chart(figure, "strip", on_select="rerun", selection_mode="points").selection.points
     if clicked and (place := clicked[0].get("customdata", len(statuses))) < len(statuses):
         values = {"id": statuses[place]["id"], "lang": language()}

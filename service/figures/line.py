@@ -84,11 +84,21 @@ def line_figure(statuses: Sequence[Mapping[str, Any]], language: Language) -> go
         barmode="overlay",
         bargap=0.25 if is_few else 0,
         xaxis=across,
-        yaxis={"title": say(HEIGHT_AXIS, language), "domain": [0.11, 1], "rangemode": "tozero"},
+        yaxis={
+            "title": say(HEIGHT_AXIS, language),
+            "domain": [0.11, 1],
+            "range": [0, _top_m(statuses)],
+        },
         yaxis2={"domain": [0, 0.1], "range": [-1, 1], "visible": False, "fixedrange": True},
     )
     finished(figure, 300).update_xaxes(showgrid=False)
     return figure.update_layout(legend_traceorder="normal")
+
+
+def _top_m(statuses: Sequence[Mapping[str, Any]]) -> float:
+    """Firm ground's critical height runs off the top, or it would flatten all the rest."""
+    heights_m = (status[key] or 0 for status in statuses for key in ("height_m", "design_height_m"))
+    return 1.4 * max(heights_m, default=0) or 5.0
 
 
 def _add_heights(

@@ -33,7 +33,7 @@ def launched_chromium():
     rules = f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {_LOOPBACK}"
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
-            executable_path=path, args=[rules, "--no-proxy-server"]
+            executable_path=path, args=[rules, "--no-proxy-server", "--disable-gpu"]
         )
         try:
             yield browser
@@ -54,7 +54,7 @@ def watched_page(browser, device=LAPTOP, **options):
         ):
             outside.append(request.url)
 
-    with browser.new_context(**device, **options) as context:
+    with browser.new_context(**device, reduced_motion="reduce", **options) as context:
         context.set_default_timeout(PATIENCE_SECONDS * 1000)
         context.on("request", note)
         page = context.new_page()

@@ -1,0 +1,103 @@
+"""A site engineer's morning, in Chromium, against `fillwatch up`."""
+
+import shutil
+from datetime import timedelta
+
+from playwright.sync_api import expect
+from support.browser import pick, settle
+from support.sections import SITE
+from support.worksite import Worksite, site_table
+
+from fillwatch.ingest.site_apply import apply_site
+from fillwatch.service.days import now
+
+
+def survey_sheet(rows):
+    """As a Chinese site saves it from Excel: titles above the table, and GBK."""
+    lines = ["路基沉降观测记录表,,,", "断面:K14+175,,,", "序号,观测日期,填土高度(m),累计沉降(mm)"]
+    lines += [
+        f"{number},{day.year}年{day.month}月{day.day}日,{height_m},{mm}"
+        for number, (day, height_m, mm) in enumerate(rows, start=1)
+    ]
+    return {
+        "name": "今日观测.csv",
+        "mimeType": "text/csv",
+        "buffer": "\r\n".join(lines).encode("gbk"),
+    }
+
+
+def test_a_stop_is_seen_acknowledged_and_lifted_by_a_corrected_file(database, service, page):
+    site = Worksite(database).load(last="2024-04-23", ending_today=True)
+    today = now().astimezone(SITE.zone).date()
+
+    page.goto(service)
+    row = page.locator(".fw-section-row")
+    expect(row).to_contain_text("Stop filling")
+    expect(page.locator(".fw-counts .stop")).to_contain_text("1")
+    expect(page.locator(".stPlotlyChart .barlayer .point")).to_have_count(1)
+
+    row.click()
+    expect(page.locator(".fw-verdict")).to_contain_text("went on at 0.500 m/day")
+    assert page.url == f"{service}/section?id=K14%2B175"
+    expect(page.locator(".stPlotlyChart").first).to_contain_text("Critical height")
+    settle(page)
+
+    card = page.locator('[class*="st-key-alert-"]', has_text="Lift too fast")
+    card.get_by_role("button", name="Acknowledge").click()
+    page.get_by_label("What is being done").fill("Trucks sent away")
+    page.get_by_role("button", name="Confirm").click()
+    expect(page.get_by_text("Give the name of the person")).to_be_visible()
+    page.get_by_label("Your name").fill("王工")
+    page.get_by_role("button", name="Confirm").click()
+    expect(card).to_contain_text("Acknowledged by 王工")
+    (alert,) = site.alerts("fill_rate")
+    assert (alert["acknowledged_by"], alert["note"]) == ("王工", "Trucks sent away")
+
+    page.get_by_role("link", name="Today", exact=True).click()
+    expect(row).to_contain_text("Stop filling")
+
+    # Today stays open, and must follow by itself.
+    office = page.context.new_page()
+    office.goto(f"{service}/data")
+    sheet = survey_sheet([(today - timedelta(days=1), 4.0, 119.97), (today, 4.0, 122.4)])
+    office.locator("input[type=file]").set_input_files(sheet)
+    expect(office.locator("tr", has_text="Settlement plate")).to_contain_text("122.4 mm")
+    expect(office.locator("tr", has_text="Fill height")).to_contain_text("4.000 m")
+    office.get_by_text("These values replace earlier ones").click()
+    office.get_by_label("Reason").fill("The lift was logged on the wrong section")
+    office.get_by_role("button", name="Store the records").click()
+    expect(office.get_by_text("Earlier values replaced by this correction: 2.")).to_be_visible()
+    office.close()
+
+    expect(row).to_contain_text("Wait until")
+    expect(page.locator(".fw-counts .stop")).to_contain_text("0")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Daily report").click()
+    report = download.value.path().read_text(encoding="utf-8")
+    assert "K14+175" in report
+    assert "Wait until" in report
+
+
+def test_field_files_dropped_in_the_inbox_appear_with_fits_and_alerts(
+    shared, database, service, page, tmp_path
+):
+    rods = ["E790M", "E990M"]
+    settings = {"fill_unit_weight_kn_m3": 18.0, "design_height_m": 12.0}
+    sections = [{"id": rod, "point": [{"id": rod}], **settings} for rod in rods]
+    apply_site(database, site_table(section=sections), "site.toml", "test")
+    page.goto(f"{service}/alerts?view=history")
+    expect(page.get_by_role("tab", name="History")).to_be_visible()
+    for rod in rods:
+        shutil.copy(shared / "field" / f"{rod}.csv", tmp_path / "home" / "inbox")
+
+    for rod in rods:
+        too_fast = page.locator("tr", has_text=f"Settling too fast: {rod}")
+        expect(too_fast.filter(has_text="2015-").first).to_be_visible()
+    page.get_by_role("link", name=rods[0]).first.click()
+    for rod in rods:
+        pick(page, "Section", rod)
+        expect(page.get_by_text(f"readings of {rod}, which scatter")).to_be_visible()
+        expect(page.locator(".fw-verdict")).to_contain_text("The soil strength is missing")
+        legend = page.locator(".stPlotlyChart .legend").first
+        for name in (rod, "Fit", "Stop alert"):
+            expect(legend).to_contain_text(name)

@@ -1,0 +1,93 @@
+"""From an empty site to a permit, with no terminal."""
+
+from playwright.sync_api import expect
+from support.browser import pick, settle
+
+from fillwatch.db import sites
+from fillwatch.ingest.review import import_history
+from fillwatch.ingest.site_apply import apply_site
+
+
+def stored_section(database):
+    with database.snapshot() as connection:
+        return sites.sections(connection)[0].settings
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    expect(page.get_by_role("tab", name=name)).to_have_attribute("aria-selected", "true")
+
+
+def create_section(page):
+    page.get_by_role("link", name="Add a section").click()
+    page.get_by_label("Id, such as").fill("K1+200")
+    page.get_by_label("Design height").fill("4.5")
+    page.get_by_label("Undrained strength").fill("13.4")
+    page.get_by_label("Preconsolidation").fill("45")
+    page.get_by_label("Design β").fill("0.0125")
+    page.get_by_label("Point id").first.fill("P1")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("alert").last).to_contain_text("Fill in “Unit weight of the fill")
+    page.get_by_label("Unit weight").fill("19")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("Section K1+200 is saved.")).to_be_visible()
+
+
+def test_an_empty_site_is_set_up_and_fed_from_the_pages(database, service, page):
+    page.goto(service)
+    create_section(page)
+    assert stored_section(database)["beta_per_day"] == 0.0125
+
+    open_tab(page, "Type in")
+    page.get_by_label("P1").fill("3.5")
+    page.get_by_label("Lift placed").fill("0.3")
+    page.get_by_role("button", name="Store").click()
+    expect(page.get_by_text("Stored: 2 new")).to_be_visible()
+    expect(page.get_by_label("Lift placed")).to_have_value("")
+    page.get_by_role("link", name="K1+200").click()
+    # 5.14 × 13.4 / (1.2 × 19) − 0.3
+    expect(page.locator(".fw-verdict")).to_contain_text("Up to 2.72 m today")
+
+    page.get_by_role("link", name="Exclude a reading").click()
+    page.get_by_label("Reason").fill("Staff not plumb")
+    page.get_by_role("button", name="Exclude").click()
+    expect(page.locator("tr", has_text="Staff not plumb")).to_contain_text("Excluded")
+
+    open_tab(page, "Upload")
+    unclear = b"point,date,settlement\nP1,2024-03-04,0\nP1,2024-03-07,0.65\n"
+    sheet = {"name": "no unit.csv", "mimeType": "text/csv", "buffer": unclear}
+    page.locator("input[type=file]").set_input_files(sheet)
+    expect(page.get_by_text("You can settle this")).to_be_visible()
+    pick(page, "Unit", "cm")
+    expect(page.locator("tr", has_text="P1")).to_contain_text("6.5 mm")
+    with database.snapshot() as connection:
+        assert len(import_history(connection)) == 1
+    page.get_by_role("button", name="Store the records").click()
+    expect(page.get_by_text("Stored: 2 new")).to_be_visible()
+
+    open_tab(page, "Import history")
+    card = page.locator('[class*="st-key-alert-file"]', has_text="no unit.csv")
+    with page.expect_download() as download:
+        card.get_by_role("button", name="Original file").click()
+    assert download.value.path().read_bytes() == unclear
+    card.get_by_role("button", name="Withdraw").click()
+    page.get_by_label("Reason").fill("Last year's")
+    page.get_by_role("button", name="Confirm").click()
+    expect(card).to_contain_text("File withdrawn")
+
+    edit_beside_a_colleague(page, database)
+
+
+def edit_beside_a_colleague(page, database):
+    open_tab(page, "Sections")
+    pick(page, "Section", "K1+200")
+    expect(page.get_by_label("Design β")).to_have_value("0.0125")
+    settle(page)
+    theirs = stored_section(database) | {"cu0_kpa": 11.0, "presets": ["jgj79_drains"]}
+    apply_site(database, {"section": [theirs]}, "site.toml", "colleague")
+    page.get_by_label("Design β").fill("")
+    page.get_by_label("Planned lift").fill("0.25")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_label("Undrained strength")).to_have_value("11")
+    del theirs["beta_per_day"]
+    assert stored_section(database) == theirs | {"lift_m": 0.25}

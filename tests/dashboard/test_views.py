@@ -1,0 +1,154 @@
+"""Every tab of every page, run without a browser, on sections in every state."""
+
+import re
+from datetime import timedelta
+
+import pytest
+from streamlit.testing.v1 import AppTest
+from support.reports import Page
+
+from fillwatch.dashboard import access
+from fillwatch.db.database import Database
+from fillwatch.ingest.site_apply import apply_site
+from fillwatch.service import health
+from fillwatch.service.access.callers import Caller
+from fillwatch.service.access.exposure import Exposure
+from fillwatch.service.alerts.actions import silence
+from fillwatch.service.days import now
+from fillwatch.service.demo import load_demo
+from fillwatch.service.environment import Environment
+from fillwatch.service.scheduler import predictions
+from fillwatch.service.scheduler.single_pass import run_once
+
+TABS = {
+    "today": [""],
+    "section": ["limits", "working", "plan", "alerts"],
+    "forecast": ["checklist", "methods", "back-test", "surcharge", "line"],
+    "compare": [""],
+    "alerts": ["open", "history", "silences", "delivery"],
+    "data": ["upload", "type", "records", "imports", "sections", "site"],
+}
+BARE = "K99+000"
+RAW_KEY = re.compile(r"\b(?!cu0_kpa|pc0_kpa)[a-z]+_[a-z_0-9]+\b|\bnan\b|\bNone$")
+
+
+@pytest.fixture(scope="module")
+def demo(postgres, tmp_path_factory):
+    url = postgres.new_url()
+    environment = Environment(home=tmp_path_factory.mktemp("home"), database_url=url)
+    with Database.at(url) as database:
+        load_demo(database)
+        bare = {"id": BARE, "fill_unit_weight_kn_m3": 19, "design_height_m": 3}
+        apply_site(database, {"section": [bare]}, "site.toml", "test")
+        silence(database, BARE, None, 1, "test", "Not built yet")
+        run_once(database, environment, None)
+        predictions.update_predictions(database)
+        with access.serving(database, environment, Exposure("127.0.0.1", 0)):
+            yield database
+
+
+def script(module):
+    from importlib import import_module
+
+    from fillwatch.dashboard import access, visit
+    from fillwatch.ingest.site_spec import stored_site
+
+    with access.database().snapshot() as connection:
+        visit.begin(stored_site(connection))
+    import_module(f"fillwatch.dashboard.views.{module}").show()
+
+
+def opened(module, **address):
+    app = AppTest.from_function(script, args=[module], default_timeout=120)
+    app.query_params.update(address)
+    app.run()
+    assert not app.exception
+    return app
+
+
+def markup(app):
+    return "".join(element.proto.body for element in app.get("html"))
+
+
+def shown(app):
+    return Page(markup(app))
+
+
+@pytest.mark.parametrize(("module", "view"), [(m, v) for m, views in TABS.items() for v in views])
+def test_each_tab_is_drawn_for_a_busy_section_and_for_a_bare_one(demo, module, view):
+    for section, language in (("K14+725", "en"), (BARE, "zh")):
+        text = shown(opened(module, view=view, id=section, lang=language)).text
+        assert not RAW_KEY.findall(text)
+        assert bool(re.search("[\u4e00-\u9fff]", text)) == (language == "zh")
+
+
+def test_a_viewer_is_offered_nothing_that_changes_anything(demo, monkeypatch):
+    monkeypatch.setattr(access, "identify", lambda *_, **__: Caller("guest", "viewer"))
+    views = [("section", ""), *((m, view) for m in ("alerts", "data") for view in TABS[m])]
+    for module, view in views:
+        app = opened(module, view=view, id="K14+900")
+        assert not [*app.button, *app.text_input, *app.get("file_uploader")], (module, view)
+
+
+def test_a_form_left_open_changes_nothing_once_the_role_is_gone(demo, monkeypatch):
+    app = opened("alerts", view="silences")
+    monkeypatch.setattr(Caller, "has_role", lambda *_: False)
+    monkeypatch.setattr(Caller, "may_edit", True)
+    next(button for button in app.button if button.label == "End it").click().run()
+    assert "role of engineer" in app.error[0].value
+    assert "Not built yet" in shown(opened("alerts", view="silences")).text
+
+
+def test_with_no_scheduler_today_gives_no_permit_and_keeps_the_stops(demo, monkeypatch):
+    monkeypatch.setattr(health, "SILENT_AFTER_SECONDS", -1)
+    text = shown(opened("today")).text
+    assert "Stop filling" in text
+    assert "Up to" not in text
+
+
+def test_search_and_filter_narrow_the_list(demo):
+    def listed(app):
+        return re.findall(r'class="id"><b>(.*?)<', markup(app))
+
+    app = opened("today")
+    assert listed(app)[:2] == ["K14+900", "K15+075"]
+    assert listed(app.text_input("find").set_value("ｋ18 +").run()) == ["K18+000", "K18+050"]
+    assert listed(opened("today", show="stop")) == ["K14+900", "K15+075"]
+
+
+def test_a_date_shows_the_section_as_it_stood_and_says_so(demo):
+    before = str(now().date() - timedelta(days=5))
+    text = shown(opened("section", id="K14+900", date=before)).text
+    assert f"As it stood at the end of {before}" in text
+    assert "Stop filling" not in text
+    for no_past_day in ("2999-01-01", "soon", "0001-01-01"):
+        assert "Stop filling" in shown(opened("section", id="K14+900", date=no_past_day)).text
+
+
+def test_a_link_to_what_is_not_there_is_explained(demo):
+    assert "Did you mean K14+900?" in shown(opened("section", id="K14+9000")).text
+    assert "There is no alert" in shown(opened("alerts", alert="9" * 30)).text
+
+
+def test_the_working_multiplies_out(demo):
+    page = shown(opened("section", id="K14+550", view="working"))
+    working, result = page.row("Height by bearing capacity")
+    factor, cu_kpa, safety, weight = map(float, re.findall(r"[\d.]+", working))
+    assert float(result.split()[0]) == pytest.approx(factor * cu_kpa / safety / weight, abs=0.003)
+    assert f"Up to {page.row('Permitted lift')[1]} today" in page.text
+
+
+def test_what_if_refuses_a_lift_that_is_too_thick(demo):
+    app = opened("section", id="K14+550", view="plan")
+    assert "Yes: up to" in shown(app).text
+    assert "No: only" in shown(app.number_input[0].set_value(2.5).run()).text
+
+
+def test_compare_starts_at_the_piled_railway_and_adds_its_two_settlements(demo):
+    page = shown(opened("compare"))
+    assert "–" not in page.row("K18+000-C")
+    fill, total = page.row("Under the fill, forecast"), page.row("Fill and these trains")
+    trains = next(row[1:] for row in page.rows if row[0].startswith("Under trains"))
+    for column in (0, 1):
+        added = float(fill[column]) + float(trains[column].removeprefix("+"))
+        assert float(total[column]) == pytest.approx(added, abs=0.11)
