@@ -7,7 +7,7 @@ from typing import Literal
 
 from fillwatch.analysis.arrays import Ints
 from fillwatch.db.database import Connection, execute
-from fillwatch.db.records import FILL, READINGS, RecordTable
+from fillwatch.db.records import FILL, READINGS, RecordTable, refresh_statistics
 from fillwatch.db.source_files import id_array
 
 Kind = Literal["correction", "exclusion", "restoration", "withdrawal"]
@@ -59,14 +59,17 @@ def decide(
         who=who,
         reason=reason,
     )
+    refresh_statistics(connection, "decision", len(ids))
 
 
 def latest_kinds(connection: Connection, table: RecordTable, ids: Ints) -> dict[int, Kind]:
+    """For these records, and perhaps others, that have a decision."""
     rows = execute(
         connection,
         f"""SELECT DISTINCT ON (1) {table.decided}, kind FROM decision
-            WHERE {table.decided} IN (SELECT unnest(CAST(:ids AS bigint[]))) ORDER BY 1, id DESC""",
-        ids=id_array(ids),
+            WHERE {table.decided} BETWEEN :first AND :last ORDER BY 1, id DESC""",
+        first=int(ids.min()),
+        last=int(ids.max()),
     )
     return {row[0]: row.kind for row in rows}
 

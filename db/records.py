@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from fillwatch.analysis.arrays import Floats
 from fillwatch.analysis.records.stated import OWN_LOG, Records, SectionRecords, records_of
+from fillwatch.db import sites
 from fillwatch.db.database import Connection, execute
 from fillwatch.db.packed import Columns, packing, unpacked
 
 _MICROSECONDS_A_DAY = 86_400e6
+_MANY_ROWS = 10_000
 
 
 @dataclass(frozen=True)
@@ -65,41 +67,52 @@ def as_records(columns: Columns) -> Records:
     return records[np.argsort(records["day"], kind="stable")]
 
 
+def _packed_by_owner(
+    connection: Connection, table: RecordTable, names: tuple[str, ...], where: str, **values: Any
+) -> list[tuple[int, int | None, bytes]]:
+    """Owner, point and rows, for the owners `:ids`.
+
+    There is no join and no query for each owner: with stale statistics, as just after a large
+    file, either could be planned as a scan of the whole table for every point.
+    """
+    sql = f"""SELECT r.{table.owner} AS owner, r.point_id, {packing(names)} AS packed
+              FROM {table.name} r WHERE r.{table.owner} = ANY(CAST(:ids AS integer[])) AND {where}
+              GROUP BY 1, 2"""
+    return [(row.owner, row.point_id, row.packed) for row in execute(connection, sql, **values)]
+
+
 def load_records(connection: Connection, section_ids: Collection[int]) -> dict[int, SectionRecords]:
     """The records that count, for every section asked for."""
     readings: dict[int, dict[str, Records]] = {number: {} for number in section_ids}
     fill: dict[int, dict[str, Records]] = {number: {} for number in section_ids}
-    names = (*_COMMON, "event")
-    sql = f"""SELECT p.section_id, p.name,
-                     (SELECT {packing(names)} FROM reading r
-                      WHERE r.point_id = p.id AND {READINGS.counts})
-              FROM point p WHERE p.section_id = ANY(:ids)"""
-    for section_id, point, packed in execute(connection, sql, ids=list(section_ids)):
-        readings[section_id][point] = as_records(unpacked(packed or b"", names))
-    fill_names = (*_COMMON, "started", "nth")
-    sql = f"""SELECT r.section_id, p.name, {packing(fill_names)}
-              FROM fill_entry r LEFT JOIN point p ON p.id = r.point_id
-              WHERE r.section_id = ANY(:ids) AND {FILL.counts}
-              GROUP BY r.section_id, p.name"""
-    for section_id, point, packed in execute(connection, sql, ids=list(section_ids)):
-        fill[section_id][point or OWN_LOG] = as_records(unpacked(packed, fill_names))
+    points = {point.id: point for point in sites.points(connection, section_ids)}
+    names: tuple[str, ...] = (*_COMMON, "event")
+    found = _packed_by_owner(connection, READINGS, names, READINGS.counts, ids=list(points))
+    for point_id, _, packed in found:
+        point = points[point_id]
+        readings[point.section_id][point.name] = as_records(unpacked(packed, names))
+    names = (*_COMMON, "started", "nth")
+    found = _packed_by_owner(connection, FILL, names, FILL.counts, ids=list(section_ids))
+    for section_id, rod_id, packed in found:
+        # Fill stays with its section when the rod that surveyed it is moved to another.
+        source = points[rod_id].name if rod_id in points else str(rod_id or OWN_LOG)
+        fill[section_id][source] = as_records(unpacked(packed, names))
     return {number: SectionRecords(readings[number], fill[number]) for number in section_ids}
 
 
-def stored_between(
-    connection: Connection, table: RecordTable, spans: list[tuple[int, datetime, datetime]]
-) -> Columns:
-    """Each owner's records from a first to a last time, but for the withdrawn ones."""
-    names = ("id", *table.stated)
-    rows = execute(
-        connection,
-        f"""SELECT (SELECT {packing(names)} FROM {table.name} r
-                    WHERE r.{table.owner} = s.owner AND r.time BETWEEN s.since AND s.until
-                      AND NOT {table.latest_is("'withdrawal'")})
-            FROM unnest(CAST(:owners AS integer[]), CAST(:since AS timestamptz[]),
-                        CAST(:until AS timestamptz[])) AS s(owner, since, until)""",
-        owners=[span[0] for span in spans],
-        since=[span[1] for span in spans],
-        until=[span[2] for span in spans],
-    )
-    return unpacked(b"".join(packed or b"" for packed in rows.scalars()), names)
+def stored_alongside(connection: Connection, table: RecordTable, stated: Columns) -> Columns:
+    """The stored records of the same owners and period, but for the withdrawn ones."""
+    names, found = ("id", *table.stated), []
+    if len(times := stated["time"]):
+        since, until = (time.item().replace(tzinfo=UTC) for time in (times.min(), times.max()))
+        is_withdrawn = table.latest_is("'withdrawal'")
+        where = f"r.time BETWEEN :since AND :until AND NOT {is_withdrawn}"
+        ids = np.unique(stated[table.owner]).tolist()
+        found = _packed_by_owner(connection, table, names, where, ids=ids, since=since, until=until)
+    return unpacked(b"".join(packed for _, _, packed in found), names)
+
+
+def refresh_statistics(connection: Connection, table: str, added: int) -> None:
+    """After many rows, don't leave the next queries to be planned for the table as it was."""
+    if added >= _MANY_ROWS:
+        execute(connection, f"ANALYZE {table}")

@@ -12,7 +12,7 @@ from fillwatch.analysis.records.stated import REZEROED, ROD_EXTENDED
 from fillwatch.db import decisions
 from fillwatch.db.database import Connection
 from fillwatch.db.packed import Columns
-from fillwatch.db.records import FILL, RecordTable, stored_between
+from fillwatch.db.records import FILL, RecordTable, stored_alongside
 from fillwatch.ingest.record_columns import taken
 
 
@@ -36,7 +36,7 @@ class Match:
 def match(
     connection: Connection, table: RecordTable, stated: Columns, is_correction: bool
 ) -> Match:
-    stored = _stored_alongside(connection, table, stated)
+    stored = stored_alongside(connection, table, stated)
     count, ids = len(stored["id"]), stored["id"]
     both = {name: np.concatenate((stored[name], stated[name])) for name in table.stated}
     record = _group_numbers(both, table.stated)
@@ -61,12 +61,6 @@ def match(
         restored_ids=ids[is_restored],
         changed_owners=set(np.unique(both[table.owner][is_changed]).tolist()),
     )
-
-
-def _stored_alongside(connection: Connection, table: RecordTable, stated: Columns) -> Columns:
-    times = pd.Series(pd.DatetimeIndex(stated["time"], tz="UTC"))
-    spans = times.groupby(stated[table.owner]).agg(["min", "max"])
-    return stored_between(connection, table, list(spans.itertuples(name=None)))
 
 
 def _kinds(connection: Connection, table: RecordTable, ids: Ints) -> NDArray[np.object_]:

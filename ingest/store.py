@@ -14,7 +14,7 @@ from fillwatch.db import decisions, sites, source_files
 from fillwatch.db.database import Connection, Database
 from fillwatch.db.locks import Lock, hold
 from fillwatch.db.packed import copy_rows
-from fillwatch.db.records import FILL, READINGS
+from fillwatch.db.records import FILL, READINGS, refresh_statistics
 from fillwatch.db.source_files import NewFile
 from fillwatch.ingest.entries import FillEntry as FillEntry
 from fillwatch.ingest.entries import ReadingEntry as ReadingEntry
@@ -167,6 +167,7 @@ def _write(
     for one in matches:
         file_ids = np.full(one.added, file_id, dtype=np.int32)
         copy_rows(connection, one.table.name, {**one.new, "file_id": file_ids}, on_rows)
+        refresh_statistics(connection, one.table.name, one.added)
         if file.correction_reason is not None:
             why = (file.who, file.correction_reason, file_id)
             decisions.decide(connection, one.table, one.corrected_ids, "correction", *why)

@@ -33,6 +33,7 @@ class _Entry:
 class _Latest:
     day: float
     height_m: float
+    above_m: dict[str, float] = field(default_factory=dict)  # over each other source's next entry
 
 
 class _Section:
@@ -54,30 +55,26 @@ class _Section:
             self.latest.clear()
             if heights[highest] > heights[OWN_LOG] + SURVEY_WANDER_M:
                 self.doubts.append(Doubt("conflict", day, heights[highest], heights[OWN_LOG], None))
-        else:
-            self._carry_silent(day, highest, heights)
-        for source, height_m in heights.items():
-            self.latest[source] = _Latest(day, height_m)
+        self.latest |= {source: _Latest(day, height_m) for source, height_m in heights.items()}
+        self._hand_over(day, heights)
         before_m, self.height_m = self.height_m, max(s.height_m for s in self.latest.values())
         return self.height_m == heights[highest] or self.height_m != before_m
 
-    def _carry_silent(self, day: float, highest: str, heights: Mapping[str, float]) -> None:
-        """A source that has fallen silent follows the lifts and removals of one that is read."""
-        before = self.latest.get(highest)
+    def _hand_over(self, day: float, heights: Mapping[str, float]) -> None:
+        """A source that has fallen silent follows the lifts and removals of the highest that is
+        still read. The section's own log gives way at once to a rod that has caught up with it."""
+        read = {s: last for s, last in self.latest.items() if day - last.day <= SILENT_AFTER_DAYS}
+        leader = max(read, key=lambda source: read[source].height_m)
+        rods_m = max((m for source, m in heights.items() if source != OWN_LOG), default=-inf)
         for source, last in list(self.latest.items()):
-            if source in heights or day - last.day <= SILENT_AFTER_DAYS:
-                continue
-            is_seen_since = before is not None and before.day > last.day
-            was_m = before.height_m if before and is_seen_since else heights[highest]
-            if last.height_m <= was_m + SURVEY_WANDER_M:
+            for other, height_m in heights.items():
+                last.above_m.setdefault(other, last.height_m - height_m)
+            if source == OWN_LOG and rods_m >= last.height_m:
                 del self.latest[source]
-            elif self._leads(highest, day):
-                last.height_m += heights[highest] - was_m
-
-    def _leads(self, source: str, day: float) -> bool:
-        read = [name for name, last in self.latest.items() if day - last.day <= SILENT_AFTER_DAYS]
-        own = self.latest.get(source)
-        return own is not None and all(self.latest[n].height_m <= own.height_m for n in read)
+            elif source not in read and leader in heights:
+                last.height_m = round(heights[leader] + last.above_m[leader], 9)
+                if last.above_m[leader] <= SURVEY_WANDER_M:
+                    del self.latest[source]
 
     def _before_m(self, source: str) -> float:
         if source == OWN_LOG:

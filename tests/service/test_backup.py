@@ -94,7 +94,10 @@ def test_a_damaged_or_newer_backup_changes_nothing(site, file, tmp_path):
         ("damaged", lambda: rewrite(file, tables=lambda tables: tables | evil)),
         ("damaged", lambda: rewrite(file, tables=with_evil_column)),
         ("damaged", lambda: rewrite(file, reading=lambda text: text.split(b"\n", 1)[1])),
-        ("damaged", lambda: rewrite(file, point=lambda text: b"7" + text)),
+        (
+            "damaged",
+            lambda: rewrite(file, point=lambda text: b"7" + text.replace(b"\n", b"\n7")[:-1]),
+        ),
         ("damaged", lambda: rewrite(file, point=lambda _: b"\\.\nDROP TABLE reading;\n")),
     ]
     for why, damage in faults:

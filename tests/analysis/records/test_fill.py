@@ -71,9 +71,10 @@ def test_two_rods_that_give_the_same_lifts_count_them_once(basis):
     assert lifts_m(resolved(fill=rods)) == [0.5, 0.5, 0.5]
 
 
-def test_lifts_are_still_seen_when_the_centre_rod_is_lost():
+@pytest.mark.parametrize("lift_day", [7, 35])
+def test_lifts_are_still_seen_when_the_centre_rod_is_lost(lift_day):
     day = np.arange(0, 70, 7.0)
-    shoulder = records_of(day, 2 + 0.5 * (day >= 35))
+    shoulder = records_of(day, 2 + 0.5 * (day >= lift_day))
     assert lifts_m(resolved(fill={"C": records_of([0], [3.0]), "S": shoulder})) == [3, 0.5]
 
 
@@ -85,6 +86,11 @@ def test_a_logged_lift_adds_to_what_a_rod_surveyed_and_the_other_way_round():
 
 def test_a_logged_removal_overrules_earlier_surveys():
     section = resolved(fill={"": records_of([5], [3.0]), "P": records_of([0], [4.0])})
+    assert lifts_m(section) == [4, -1]
+
+
+def test_a_rod_that_agrees_with_the_log_may_then_show_a_removal():
+    section = resolved(fill={"": records_of([0], [4.0]), "P": records_of([2, 5], [4.0, 3.0])})
     assert lifts_m(section) == [4, -1]
 
 
