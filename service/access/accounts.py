@@ -100,7 +100,7 @@ def _taken(name: str) -> InputError:
 
 
 def _iso(moment: datetime | None, zone: ZoneInfo) -> str | None:
-    return moment and moment.astimezone(zone).isoformat(timespec="seconds")
+    return moment.astimezone(zone).isoformat(timespec="seconds") if moment else None
 
 
 def users_json(database: Database) -> list[dict[str, Any]]:

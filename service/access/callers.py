@@ -55,8 +55,8 @@ def identify(
             return None
         if token is not None:
             found = users.use_token(connection, hash_of(token))
-            return found and Caller(f"token:{found.name}", found.role)
+            return Caller(f"token:{found.name}", found.role) if found else None
         if not has_users:
             return Caller(terminal_user(), "admin", is_signed_in=False)
         user = users.user_of_session(connection, hash_of(session)) if session else None
-    return user and Caller(user.name, user.role)
+    return Caller(user.name, user.role) if user else None

@@ -66,7 +66,7 @@ def check_password(database: Database, name: str, password: str, address: str) -
             if attempts > most:
                 raise ThrottledError(seconds)  # rolls back, so a refusal doesn't count
         user = users.user_with_key(connection, key)
-    if not is_right(password, user and user.password_hash) or user is None:
+    if not is_right(password, user.password_hash if user else None) or user is None:
         raise WrongPasswordError
     with database.transaction() as connection:
         users.uncount_attempt(connection, list(limits))
