@@ -18,7 +18,8 @@ from fillwatch.db.packed import driver_of
 
 Opener = Callable[[str], IO[bytes]]  # from a table's name
 
-_NOT_KEPT = {"heartbeat"}  # who is running is true of one machine at one moment
+# Who is running, and who is signed in, is true of one moment only.
+_NOT_KEPT = {"heartbeat", "account_session", "sign_in_counter"}
 _NOT_DATA = _NOT_KEPT | {"daily_job"}  # a service writes these on an empty site too
 _CHUNK_BYTES = 1 << 20
 _LOCK_TRIES = 60

@@ -26,7 +26,7 @@ def why_unavailable(error: BaseException) -> str:
     return str(getattr(error, "orig", error)).strip().partition("\n")[0]
 
 
-def execute(connection: Connection, sql: str, /, **values: Any) -> CursorResult[Any]:
+def execute(connection: Connection, sql: str, /, **values: Any) -> CursorResult[*tuple[Any, ...]]:
     """Run SQL with `:name` values, which are always sent apart from it."""
     return connection.execute(sqlalchemy.text(sql), values)
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from fillwatch.db.database import UNAVAILABLE, Database, why_unavailable
 from fillwatch.db.heartbeats import beat
+from fillwatch.service.access.exposure import Exposure
 from fillwatch.service.environment import Environment
 from fillwatch.service.steady import Pulse, Steady
 
@@ -117,7 +118,8 @@ def announce_dashboard(
             continue
         name = host if own_host == host else socket.gethostname()
         url = f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
-        Steady("Recording the dashboard's address", _record_address)(database, url)
+        public_url = Exposure.of(host, port).public_origin or url
+        Steady("Recording the dashboard's address", _record_address)(database, public_url)
         return url
     return None
 
