@@ -6,13 +6,26 @@ from typing import Any
 
 from fillwatch.analysis.errors import InputError
 from fillwatch.ingest.spec import parse_toml
+from fillwatch.ingest.text_encoding import decode, is_workbook
 
 _SHEET_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _TOML_LINE = re.compile(rb"(?m)^\s*(\[\[?\w|[\w.]+\s*=)")
 
 
 def parse_site_file(content: bytes, name: str) -> tuple[dict[str, Any], list[str]]:
-    """The table, and notes on what was skipped."""
+    """The table, and notes on what was skipped or guessed."""
+    table, notes = _parsed(content, name)
+    code_page = "" if is_workbook(content) else decode(content)[1]
+    if code_page == "utf-8":
+        raise InputError(f"{name}: it mixes text encodings. Retype its accents; save it as UTF-8.")
+    if code_page:
+        notes.append(
+            f"The text was read as {code_page}. If names look wrong, save the file as UTF-8."
+        )
+    return table, notes
+
+
+def _parsed(content: bytes, name: str) -> tuple[dict[str, Any], list[str]]:
     ending = PureWindowsPath(name).suffix.lower()
     looks_like_toml = _TOML_LINE.search(content[:20_000].replace(b"\x00", b""))
     if ending in _SHEET_ENDINGS or (ending != ".toml" and not looks_like_toml):

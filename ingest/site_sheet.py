@@ -41,7 +41,9 @@ class _Settings:
             value = cell_value(key, text)
         except InputError as error:
             raise InputError(f"{place}: {error}") from error
-        if self.values.setdefault(key, value) != value and key != "id":
+        if key == "note" and self.values.get(key) and text not in self.values[key]:
+            self.values[key] += f"; {text}"
+        elif self.values.setdefault(key, value) != value and key not in ("id", "note"):
             raise InputError(f"{place}: {key} differs from {self.places[key]}. Correct one.")
         self.places.setdefault(key, place)
 
@@ -169,7 +171,7 @@ def _is_settings(row: list[str], keys: list[str]) -> bool:
     """Not a numbered blank row, a total or a signature."""
     texts = [text for text, key in zip(row, keys, strict=True) if text and key != IGNORED]
     first = next(filter(None, row))
-    return bool(texts) and not SUMMARY.match(first) and not has_colon(first)
+    return bool(texts) and not SUMMARY.match(first) and not has_colon(first) and first != "```"
 
 
 def _read_row(

@@ -6,6 +6,8 @@ import re
 from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
 
+ZIP_MARK = b"PK\x03\x04"
+_COMPOUND_FILE_MARK = b"\xd0\xcf\x11\xe0"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins like UTF-16's, so it comes first
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -14,8 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _OTHER_CODE_PAGES = ["gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1252"]
+_FIRST_RARE_LEAD = 0xD8
 _SAMPLE_BYTES = 200_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((ZIP_MARK, _COMPOUND_FILE_MARK))
 
 
 def decode(content: bytes) -> tuple[str, str]:
@@ -51,7 +58,10 @@ def _code_page(content: bytes) -> str:
     sample = b"\n".join(lines or [content[-_SAMPLE_BYTES:]])[:_SAMPLE_BYTES]
     if _share_understood(sample, "utf-8") >= 0.75:
         return "utf-8"  # with a stray byte
-    if _share_understood(sample, "gb2312") >= 0.85:
+    # Pairs of Cyrillic letters are valid too, as the rare characters that GB 2312 lists last.
+    leads = [pair[0] for pair in re.findall(rb"[\x80-\xff].", sample)]
+    is_rare = sum(lead >= _FIRST_RARE_LEAD for lead in leads) > len(leads) / 3
+    if _share_understood(sample, "gb2312") >= 0.85 and not is_rare:
         return "gb18030"
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if max(runs, default=0) <= 2 and runs.count(1) >= len(runs) / 2:

@@ -9,8 +9,8 @@ from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.reading.delimited import split_text
 from fillwatch.ingest.reading.grid import Grid
 from fillwatch.ingest.reading.limits import MAX_FILE_BYTES, check_file_size
-from fillwatch.ingest.reading.workbook import is_workbook, read_workbook
-from fillwatch.ingest.text_encoding import decode
+from fillwatch.ingest.reading.workbook import read_workbook
+from fillwatch.ingest.text_encoding import decode, is_workbook
 
 _MARKUP = re.compile(r"\s*(%PDF|<\?xml|<!doctype|<html|<table|<meta|MIME-Version)", re.IGNORECASE)
 

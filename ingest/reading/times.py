@@ -161,4 +161,5 @@ def _to_utc(local: Ints, offset_seconds: Floats, zone: ZoneInfo) -> Ints:
         zone, ambiguous=np.ones(len(moments), dtype=bool), nonexistent=timedelta(hours=1)
     )
     instants = placed.tz_convert(None).to_numpy().view(np.int64)
-    return np.add(local, (instants - moments)[codes], out=local, where=~is_zoned)
+    np.add(local, (instants - moments)[codes], out=local, where=~is_zoned)
+    return local

@@ -19,9 +19,8 @@ from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.reading.cells import Cells, cells_of, repeated
 from fillwatch.ingest.reading.grid import Grid
 from fillwatch.ingest.reading.limits import check_shape, check_unpacked_size
+from fillwatch.ingest.text_encoding import ZIP_MARK
 
-_ZIP = b"PK\x03\x04"
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _BLOCK_ROWS = 20_000
 _PIECE_BYTES = 8_000_000
 _FAR_CELL = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
@@ -44,10 +43,6 @@ _DAMAGE = (
 _Patches = dict[int, dict[int, str]]  # column, then row, to text; both from 0
 
 
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _COMPOUND_FILE))
-
-
 def read_workbook(content: bytes, progress: Callable[[float], None]) -> list[Grid]:
     try:
         return list(_grids(content, progress))
@@ -67,7 +62,7 @@ def read_workbook(content: bytes, progress: Callable[[float], None]) -> list[Gri
 
 
 def _grids(content: bytes, progress: Callable[[float], None]) -> Iterator[Grid]:
-    errors = _inspect(content) if content.startswith(_ZIP) else {}
+    errors = _inspect(content) if content.startswith(ZIP_MARK) else {}
     cells = 0
     with calamine.CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
         for index, about in enumerate(book.sheets_metadata):

@@ -111,3 +111,10 @@ def test_a_road_is_applied_from_a_workbook_and_again_without_change(database, tm
     first = fillwatch_json("site", "apply", path)
     assert (len(first["created"]), "Sheet Notes was skipped" in first["notes"][0]) == (30, True)
     assert fillwatch_json("site", "apply", path)["unchanged"] == first["created"]
+
+
+def test_a_guessed_encoding_is_told_and_a_mixed_one_refused():
+    _, notes = parse_site_file(FORMS["chinese.csv"], "a.csv")
+    assert "read as gb18030" in notes[0]
+    with pytest.raises(InputError, match="mixes text encodings"):
+        sections(f"{HEADER},note\nK1,19,5,éàüö ".encode() + b"\xe9!")
