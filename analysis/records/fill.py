@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from math import inf, isnan, nan
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -123,7 +124,7 @@ def fill_log(
 def _entries_by_time(
     sources: Mapping[str, Records], sunk_m: Sunk
 ) -> Iterator[tuple[float, dict[str, _Entry]]]:
-    rows: list[tuple[float, int, int, float, float, str]] = []
+    rows: list[tuple[Any, ...]] = []
     for source, records in sorted(sources.items(), key=itemgetter(0)):
         records, is_level = records.copy(), records["basis"] == LEVEL
         if is_level.any():
