@@ -63,7 +63,8 @@ def _separator(text: str) -> str:
 
     def score(mark: str, lines: list[str]) -> tuple[int, int]:
         split = [line.split(mark) for line in lines if mark in line]
-        dated = sum(any(looks_like_date(cell.strip()) for cell in cells) for cells in split)
+        whole = ([cell.strip() for cell in cells if "\t" not in cell.strip()] for cells in split)
+        dated = sum(any(map(looks_like_date, cells)) for cells in whole)
         return dated, len(split)
 
     if len(present) == 1 and all(present[0] in line for line in unquoted):

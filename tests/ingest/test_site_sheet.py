@@ -1,3 +1,4 @@
+import random
 from datetime import date
 
 import pytest
@@ -118,3 +119,19 @@ def test_a_guessed_encoding_is_told_and_a_mixed_one_refused():
     assert "read as gb18030" in notes[0]
     with pytest.raises(InputError, match="mixes text encodings"):
         sections(f"{HEADER},note\nK1,19,5,éàüö ".encode() + b"\xe9!")
+
+
+def test_a_damaged_sheet_gives_a_table_or_a_clear_error():
+    texts = [FORMS["chinese.csv"].decode("gbk"), FORMS["a row a point.txt"].decode("utf-16")]
+    refused = 0
+    for seed in range(60):
+        chance = random.Random(seed)
+        letters = list(chance.choice(texts))
+        for _ in range(chance.randint(1, 4)):
+            at = chance.randrange(len(letters))
+            letters[at : at + chance.choice([0, 1, 8])] = chance.choice(["", *',;\n"@#9-'])
+        try:
+            assert parse_site_file("".join(letters).encode(), "a.csv")[0]["section"]
+        except InputError:
+            refused += 1
+    assert 0 < refused < 60

@@ -52,6 +52,13 @@ def test_any_usual_separator_is_found(text):
     assert readings(text) == {"P1": [6.5]}
 
 
+def test_negative_decimals_between_tabs_are_not_taken_for_a_date_between_commas():
+    days = "\t".join(f"2024-03-{day}" for day in range(10, 14))
+    row = "\t-1,5\t-6\t-12,5\t-14"
+    values = [1.5, 6, 12.5, 14]
+    assert readings(f"Plate\t{days}\nP1{row}\nP2{row}", unit="mm") == {"P1": values, "P2": values}
+
+
 def test_quotes_hold_line_breaks_and_a_stray_one_swallows_no_rows():
     parsed = parse(
         f'{HEADER},remark\nP1,2024-03-04,1,"two\nlines, here"\nP1,2024-03-05,2,"\n'
