@@ -126,7 +126,9 @@ def _store(
                 connection, file, readings.repeated_ids, fill.repeated_ids
             )
             _write(connection, file, file_id, (readings, fill), progress)
-            _remember(connection, file_id, parsed, points)
+            # A file that repeats a point's readings, as an export does, teaches nothing about it.
+            taught = [point for point in points if point.id in readings.changed_owners]
+            _remember(connection, file_id, parsed, taught)
             sites.mark_changed(connection, changed)
     progress(1.0)
     return IngestReport(file_id, file.added, file.unchanged, placed.rejected, notes)

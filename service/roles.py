@@ -10,10 +10,13 @@ from contextlib import contextmanager
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
+from fillwatch.analysis.phrase import Phrase
 from fillwatch.db.database import UNAVAILABLE, Database, why_unavailable
 from fillwatch.db.heartbeats import beat
+from fillwatch.ingest.site_spec import stored_site
 from fillwatch.service.access.exposure import Exposure
 from fillwatch.service.environment import Environment
+from fillwatch.service.language import say
 from fillwatch.service.steady import Pulse, Steady
 
 logger = logging.getLogger(__name__)
@@ -28,8 +31,16 @@ _LOG_BYTES = 2_000_000
 def watch_inbox(database: Database, environment: Environment, stop: threading.Event) -> None:
     from fillwatch.ingest.inbox import Inbox
 
-    inbox, pulse = Inbox(database, environment.folder("inbox")), Pulse(database, "worker")
-    sweep = Steady("The inbox", lambda: (inbox.poll(), pulse()))
+    def in_site_language(reason: str | Phrase) -> str:
+        with database.snapshot() as connection:
+            return say(reason, stored_site(connection).site.language)
+
+    def poll() -> None:
+        inbox.poll()
+        pulse()
+
+    inbox = Inbox(database, environment.folder("inbox"), say=in_site_language)
+    pulse, sweep = Pulse(database, "worker"), Steady("The inbox", poll)
     while not stop.wait(_INBOX_POLL_SECONDS if sweep() else 1.0):
         pass
 

@@ -25,8 +25,8 @@ _SERIES_ORDERS = (1, 3, 5, 7, 9)
 def integrated_degree(beta_age: Floats, drainage: Drainage) -> Floats:
     """∫Us dx from 0 to x = β·age. Us is zero for fresh fill, unlike the one-term form."""
     if drainage != "vertical":
-        return beta_age + np.expm1(-beta_age)
-    integral = beta_age * np.sqrt(beta_age) * (8 / (3 * math.pi**1.5))
+        return np.asarray(beta_age + np.expm1(-beta_age))
+    integral: Floats = beta_age * np.sqrt(beta_age) * (8 / (3 * math.pi**1.5))
     is_late = beta_age > _SERIES_FROM
     late = beta_age[is_late]
     decay = np.exp(-np.minimum(late, 40.0))

@@ -40,7 +40,7 @@ def plausible_region(fitted: Profile) -> Region:
     fits, spare_squares = profile.solve(across), allowance * (1 - _ACROSS**2)
 
     # At each β the amplitudes may still move within an ellipse.
-    pp = max(profile.p @ profile.p, 1e-12)
+    pp = max(float(profile.p @ profile.p), 1e-12)
     slope = fits.consolidated @ profile.p / pp
     unexplained = np.square(fits.consolidated - slope[:, None] * profile.p).sum(axis=1)
     delayed_step = np.sqrt(spare_squares / np.maximum(unexplained, 1e-12)) * np.cos(_AROUND)

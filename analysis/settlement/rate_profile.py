@@ -13,7 +13,7 @@ from fillwatch.analysis.arrays import Floats
 from fillwatch.analysis.settlement.rate_model import PendingLoad
 
 BETA_BOUNDS_PER_DAY = (1e-4, 1.0)
-COARSE_LOG_BETA = np.linspace(*np.log(BETA_BOUNDS_PER_DAY), 24)
+COARSE_LOG_BETA = np.log(np.geomspace(*BETA_BOUNDS_PER_DAY, 24))
 
 _NODES = chebyshev.chebpts2(11)
 _FINE = np.linspace(-1, 1, 801)

@@ -31,5 +31,4 @@ def allowance_90(least_squares: Floats, count: Floats) -> Floats:
     """How far the generalised sum of squares may rise inside a parameter's 90 % interval."""
     freedom = np.maximum(count - PARAMETERS, 1)
     variance = np.maximum(least_squares / freedom, FINEST_SCATTER_MM**2)
-    allowance: Floats = stdtrit(freedom, 0.95) ** 2 * variance
-    return allowance
+    return np.asarray(stdtrit(freedom, 0.95) ** 2 * variance, dtype=np.float64)

@@ -17,7 +17,7 @@ from fillwatch.analysis.settlement.rate_model import PendingLoad
 from fillwatch.analysis.settlement.rate_profile import BETA_BOUNDS_PER_DAY, best_amplitudes
 from fillwatch.analysis.settlement.scatter import allowance_90, lag_one_correlation
 
-_LOG_BETA = np.linspace(*np.log(BETA_BOUNDS_PER_DAY), 160)
+_LOG_BETA = np.log(np.geomspace(*BETA_BOUNDS_PER_DAY, 160))
 _STEP = _LOG_BETA[1] - _LOG_BETA[0]
 _LOG_NODES = np.arange(-10.0, 9.0, 0.3)
 _FINEST_SPACING_DAYS = 0.5  # a logger's readings within half a day say nothing new about β

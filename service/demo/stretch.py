@@ -120,14 +120,14 @@ def _built_so_far(story: Story, spec: SectionSpec, ground: SoftGround) -> LoadHi
 def _survey_days(story: Story, history: LoadHistory) -> Floats:
     """Every other day while filling, weekly from a month after it, and daily where it worries."""
     first_day = history.start_day[0] - 4
-    days = np.arange(0, first_day - 1, -1)[::-1]
+    days: Floats = np.arange(first_day, 1.0)
     is_resting = days > history.end_day[-1] + 30
     is_read = days % np.where(is_resting, 7, 2) == 0
     if story.get("trouble") in {"spreading", "thick_lift"}:
         is_read |= days > -12
     if story.get("trouble") == "unread":
         is_read &= days < -11
-    return days[is_read]
+    return np.compress(is_read, days)
 
 
 def _survey(

@@ -132,3 +132,13 @@ def test_a_suspect_reading_is_not_the_reading_that_a_permit_needs(database):
     site.store("point,time,settlement_mm\nK14+175-C,2024-03-24,-60\n")
     assert status_at("2024-03-24")["verdict"] == "unknown"
     assert site.run("2024-03-24")["raised"] == len(site.alerts("suspect_reading")) == 1
+
+
+def test_reading_an_export_back_leaves_a_plates_sign_convention_alone(database, tmp_path):
+    site = Worksite(database)
+    header, *rows = example_csv("plates.csv", last="2024-03-20").splitlines()
+    site.store("\n".join([header, *("{},{},-{}".format(*row.split(",")) for row in rows), ""]))
+    assert fillwatch("export", tmp_path / "site.xlsx").status == 0
+    assert fillwatch_json("ingest", tmp_path / "site.xlsx")["added"] == 0
+    site.store(f"{header}\nK14+175-C,2024-03-21,-33\n")
+    assert status_at("2024-03-21")["settlement_mm"] == 33
