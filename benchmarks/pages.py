@@ -31,7 +31,7 @@ from support.browser import launched_chromium, serving, settle, watched_page
 
 SMALL_SITE = 10
 LOGGER_READINGS = 100_000
-REPEATS = 5
+REPEATS = 3
 PLAIN, LOGGED = section_name(4), section_name(5)
 
 

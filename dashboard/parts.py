@@ -19,6 +19,7 @@ from fillwatch.service.figures.line import VERDICT_LOOKS
 
 Text = Phrase | str
 Tone = Literal["stop", "warning", "info", "good", "quiet"]
+Tabs = Mapping[str, tuple[Phrase, Callable[[], None]]]
 Item = TypeVar("Item")
 
 _SIGNS = {"stop": "✕", "warning": "!", "info": "i", "good": "✓", "quiet": "–"}
@@ -158,7 +159,7 @@ def paged(items: Sequence[Item], size: int, key: str) -> Iterator[Sequence[Item]
         st.pagination(count, key=key, max_visible_pages=5)
 
 
-def tabs(key: str, views: Mapping[str, tuple[Phrase, Callable[[], None]]]) -> None:
+def tabs(key: str, views: Tabs) -> None:
     """Only the open tab is worked out. The address may name the first to open, as `view`."""
     labels = {name: t(label) for name, (label, _) in views.items()}
     start = asked("view") or ""

@@ -28,7 +28,7 @@ def past_date() -> date | None:
 
 def as_of() -> datetime | None:
     day = past_date()
-    return day and end_of(day, zone())
+    return end_of(day, zone()) if day else None
 
 
 def chosen_section(path: str, first_choice: str | None = None) -> Assessment | None:

@@ -19,6 +19,7 @@ _LANGUAGES: dict[str, Language] = {"en": "en", "zh": "zh"}
 
 def begin(settings: SiteSettings) -> None:
     st.session_state["site"] = settings
+    st.session_state["language"] = _asked_language() or settings.site.language
 
 
 def site() -> SiteSettings:
@@ -35,8 +36,14 @@ def asked(name: str) -> str | None:
     return st.query_params.get(name, "").replace("\x00", "") or None
 
 
+def _asked_language() -> Language | None:
+    return _LANGUAGES.get((asked("lang") or "")[:2].lower())
+
+
 def language() -> Language:
-    return _LANGUAGES.get((asked("lang") or "")[:2].lower()) or site().site.language
+    """Before the site's settings are read, the address alone tells."""
+    chosen: Language = st.session_state.get("language") or _asked_language() or "en"
+    return chosen
 
 
 def t(phrase: Phrase | str) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from fillwatch.analysis.arrays import Floats
@@ -67,6 +68,6 @@ def _track(rows: pd.DataFrame, site: SiteKnowledge) -> Track:
     name, kind = rows["point"].iloc[0], rows["kind"].iloc[0]
     point = site.points.get(id_key(name))
     section = site.sections.get(id_key(name)) if kind == "fill" else None
-    day = ((rows["time"] - pd.Timestamp(0, tz="UTC")) / _DAY).to_numpy(dtype=float)
+    day = np.asarray((rows["time"] - pd.Timestamp(0, tz="UTC")) / _DAY, dtype=np.float64)
     values = rows["value"].to_numpy(dtype=float)
     return Track(name, kind, section or (point.section if point else None), day, values)

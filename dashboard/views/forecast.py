@@ -10,6 +10,7 @@ from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.settlement.forecast.method import Method
 from fillwatch.dashboard.parts import (
+    Tabs,
     Text,
     chart,
     chart_grid,
@@ -54,7 +55,7 @@ def show() -> None:
     key = f"{forecast.point}-{past_date()}"
     chart(figures.forecast_figure(forecast, language(), zone()), f"forecast-{key}")
     remark(*forecast.notes)
-    views = {
+    views: Tabs = {
         "checklist": (Phrase("Checklist"), partial(_show_checklist, forecast.outlook)),
         "methods": (Phrase("Methods"), partial(_show_methods, forecast, key)),
         "back-test": (Phrase("Back-test"), partial(_show_back_test, forecast, key)),

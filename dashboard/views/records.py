@@ -58,7 +58,7 @@ def _records(section: str, point: PointRow | None, day: date | None) -> list[Sto
         if point is None:
             records = review.section_fill(connection, section)
         else:
-            since = day and datetime.combine(day, time.min, zone())
+            since = datetime.combine(day, time.min, zone()) if day else None
             last = count_readings_since(connection, point.id, since) if since else _LATEST
             records = review.point_readings(connection, point.name, last)
     site_zone = zone()

@@ -12,6 +12,8 @@ from fillwatch.service.forecasts import differentials
 from fillwatch.service.health import health_of
 from fillwatch.service.sections import stored_statuses
 
+_FILLING = Phrase("Still filling")
+
 
 def show_residual_line() -> None:
     with database().snapshot() as connection:
@@ -29,7 +31,7 @@ def show_residual_line() -> None:
                 anchor(link("forecast", id=name), name),
                 number(outlook["residual_mm"], 0),
                 number(outlook["limit_mm"], 0),
-                check_badge(outlook["readiness"]),
+                _FILLING if outlook["is_filling"] else check_badge(outlook["readiness"]),
             ]
             for name, outlook in shown
         )

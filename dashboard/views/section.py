@@ -9,6 +9,7 @@ from markupsafe import Markup
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.dashboard.access import current_user, database
 from fillwatch.dashboard.parts import (
+    Text,
     anchor,
     chart,
     chart_grid,
@@ -34,6 +35,7 @@ from fillwatch.service.figures.section import section_figure
 from fillwatch.service.sections import find_section
 
 _MOST_REASONS = 5
+_MOST_FOLDED = 40
 
 
 def show() -> None:
@@ -85,15 +87,18 @@ def _show_verdict(assessment: Assessment) -> None:
 
 def _reasons(reasons: Sequence[Phrase]) -> Markup:
     """A long list is folded, so that it doesn't push the rest of the page out of sight."""
-    items = [html("<li>{}</li>", reason) for reason in reasons]
-    if len(items) <= _MOST_REASONS + 1:
-        return html("<ul>{}</ul>", joined(items))
-    return html(
-        "<ul>{}</ul><details><summary>{}</summary><ul>{}</ul></details>",
-        joined(items[:_MOST_REASONS]),
-        Phrase("… and {count} more.", count=len(items) - _MOST_REASONS),
-        joined(items[_MOST_REASONS:]),
-    )
+    if len(reasons) <= _MOST_REASONS + 1:
+        return _listed(reasons)
+    more = Phrase("… and {count} more.", count=len(reasons) - _MOST_REASONS)
+    folded: Sequence[Text] = reasons[_MOST_REASONS:]
+    if len(folded) > _MOST_FOLDED:
+        folded = [*folded[: _MOST_FOLDED // 2], "…", *folded[-_MOST_FOLDED // 2 :]]
+    template = "{}<details><summary>{}</summary>{}</details>"
+    return html(template, _listed(reasons[:_MOST_REASONS]), more, _listed(folded))
+
+
+def _listed(reasons: Sequence[Text]) -> Markup:
+    return html("<ul>{}</ul>", joined(html("<li>{}</li>", reason) for reason in reasons))
 
 
 def _show_facts(assessment: Assessment) -> None:

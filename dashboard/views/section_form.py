@@ -73,7 +73,7 @@ def _number(label: Phrase, value: float | None, key: str, placeholder: str = "")
 def _date(label: Phrase, value: str | None, key: str) -> str | None:
     st.session_state.setdefault(key, value and date.fromisoformat(value))
     day = st.date_input(t(label), None, FIRST_DATE, LAST_DATE, format="YYYY-MM-DD", key=key)
-    return day and day.isoformat()
+    return day.isoformat() if day else None
 
 
 def _numbers(labels: Mapping[str, Phrase], shown: Table, key: str) -> Table:

@@ -22,7 +22,7 @@ from fillwatch.dashboard.parts import (
 )
 from fillwatch.dashboard.views.outcome import show_outcome, show_rejected
 from fillwatch.dashboard.views.points import DIGITS, KINDS, UNITS
-from fillwatch.dashboard.views.upload_options import correction_controls, options_so_far
+from fillwatch.dashboard.views.upload_options import correction_controls, options_so_far, remedy
 from fillwatch.dashboard.visit import day_text, number, t, zone
 from fillwatch.ingest.parsed import AmbiguousFileError, ReadOptions
 from fillwatch.ingest.store import ingest_file
@@ -79,7 +79,7 @@ def _show_file(file: UploadedFile) -> None:
         if isinstance(preview, Preview):
             _show_preview(preview, file.file_id)
         elif isinstance(preview, AmbiguousFileError):
-            notice("warning", preview.message, Phrase("You can settle this in the controls below."))
+            notice("warning", preview.message, remedy(preview.option))
         else:
             notice("stop", preview.message)
     is_sound = isinstance(preview, Preview) and preview.storable > 0

@@ -1,6 +1,6 @@
 """The controls that correct how an uploaded file is read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
@@ -16,6 +16,20 @@ _MOST_COLUMNS = 40
 _AS_FOUND = Phrase("As the file says")
 _DAY_FIRST = {"day": True, "month": False}
 _DOWN_NEGATIVE = {"negative": True, "positive": False}
+_LABELS = {
+    "point": Phrase("Point"),
+    "section": Phrase("Section"),
+    "unit": Phrase("Unit"),
+    "day_first": Phrase("Dates"),
+    "down_negative": Phrase("Settlement is written as"),
+}
+
+
+def remedy(option: str) -> Phrase:
+    """The reader's messages name flags. This names the control that stands for one."""
+    if option in _LABELS:
+        return Phrase("On this page, choose it under “{control}” below.", control=_LABELS[option])
+    return Phrase("On this page, say below what each column holds.")
 
 
 def options_so_far(key: str) -> ReadOptions:
@@ -27,8 +41,8 @@ def options_so_far(key: str) -> ReadOptions:
         point=state.get(f"point-{key}") or None,
         section=state.get(f"section-{key}") or None,
         unit=state.get(f"unit-{key}") or None,
-        day_first=_DAY_FIRST.get(state.get(f"order-{key}", "")),
-        down_negative=_DOWN_NEGATIVE.get(state.get(f"sign-{key}", "")),
+        day_first=_DAY_FIRST.get(state.get(f"day_first-{key}", "")),
+        down_negative=_DOWN_NEGATIVE.get(state.get(f"down_negative-{key}", "")),
         columns={header: role for header, role in roles.items() if role},
     )
 
@@ -37,15 +51,12 @@ def correction_controls(key: str, columns: Sequence[ColumnRead], is_needed: bool
     with database().snapshot() as connection:
         points = {row.name: row.name for row in sites.points(connection)}
         sections = {name: name for name in sites.section_names(connection).values()}
-    choices: dict[str, tuple[Phrase, dict[str, Text]]] = {
-        "point": (Phrase("Point"), {**points}),
-        "section": (Phrase("Section"), {**sections}),
-        "unit": (Phrase("Unit"), {"mm": "mm", "cm": "cm", "m": "m"}),
-        "order": (Phrase("Dates"), {"day": Phrase("Day first"), "month": Phrase("Month first")}),
-        "sign": (
-            Phrase("Settlement is written as"),
-            {"positive": Phrase("Positive"), "negative": Phrase("Negative")},
-        ),
+    choices: dict[str, Mapping[str, Text]] = {
+        "point": points,
+        "section": sections,
+        "unit": {"mm": "mm", "cm": "cm", "m": "m"},
+        "day_first": {"day": Phrase("Day first"), "month": Phrase("Month first")},
+        "down_negative": {"positive": Phrase("Positive"), "negative": Phrase("Negative")},
     }
     label = t(Phrase("Correct how the file is read"))
     is_open = st.session_state[f"open-{key}"] = is_needed or st.session_state.get(
@@ -53,8 +64,8 @@ def correction_controls(key: str, columns: Sequence[ColumnRead], is_needed: bool
     )
     with st.expander(label, expanded=is_open, key=f"corrections-{key}"):
         with st.container(horizontal=True, key=f"fields-options-{key}"):
-            for name, (asks, options) in choices.items():
-                choose(asks, {"": _AS_FOUND, **options}, f"{name}-{key}")
+            for name, options in choices.items():
+                choose(_LABELS[name], {"": _AS_FOUND, **options}, f"{name}-{key}")
         _column_controls(key, columns)
 
 

@@ -96,8 +96,9 @@ def _corners(history: LoadHistory, span: Floats) -> Floats:
 def _curve_days(capacity: Capacity, first_day: float, last_day: float) -> Floats:
     count = _SLIP_CURVE_POINTS if capacity.slip_height else _CURVE_POINTS
     starts = capacity.history.start_day[-count:]
-    days = np.union1d(np.linspace(min(first_day, last_day), last_day, count), starts)
-    return days[(min(first_day, last_day) <= days) & (days <= last_day)]
+    first_day = min(first_day, last_day)
+    within = starts[(first_day <= starts) & (starts <= last_day)]
+    return np.union1d(np.linspace(first_day, last_day, count), within)
 
 
 def _add_line(

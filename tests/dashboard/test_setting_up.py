@@ -57,7 +57,7 @@ def test_an_empty_site_is_set_up_and_fed_from_the_pages(database, service, page)
     unclear = b"point,date,settlement\nP1,2024-03-04,0\nP1,2024-03-07,0.65\n"
     sheet = {"name": "no unit.csv", "mimeType": "text/csv", "buffer": unclear}
     page.locator("input[type=file]").set_input_files(sheet)
-    expect(page.get_by_text("You can settle this")).to_be_visible()
+    expect(page.get_by_text("choose it under “Unit”")).to_be_visible()
     pick(page, "Unit", "cm")
     expect(page.locator("tr", has_text="P1")).to_contain_text("6.5 mm")
     with database.snapshot() as connection:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from itertools import chain
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -66,6 +67,15 @@ def opened(module, **address):
     return app
 
 
+def each_tab(module, **address):
+    first, *others = TABS[module]
+    yield (app := opened(module, view=first, **address))
+    for view in others:
+        app.query_params["view"] = view
+        assert not app.run().exception
+        yield app
+
+
 def markup(app):
     return "".join(element.proto.body for element in app.get("html"))
 
@@ -74,20 +84,19 @@ def shown(app):
     return Page(markup(app))
 
 
-@pytest.mark.parametrize(("module", "view"), [(m, v) for m, views in TABS.items() for v in views])
-def test_each_tab_is_drawn_for_a_busy_section_and_for_a_bare_one(demo, module, view):
-    for section, language in (("K14+725", "en"), (BARE, "zh")):
-        text = shown(opened(module, view=view, id=section, lang=language)).text
+@pytest.mark.parametrize("module", TABS)
+@pytest.mark.parametrize(("section", "language"), [("K14+725", "en"), (BARE, "zh")])
+def test_each_tab_is_drawn_for_a_busy_section_and_for_a_bare_one(demo, module, section, language):
+    for app in each_tab(module, id=section, lang=language):
+        text = shown(app).text
         assert not RAW_KEY.findall(text)
         assert bool(re.search("[\u4e00-\u9fff]", text)) == (language == "zh")
 
 
 def test_a_viewer_is_offered_nothing_that_changes_anything(demo, monkeypatch):
     monkeypatch.setattr(access, "identify", lambda *_, **__: Caller("guest", "viewer"))
-    views = [("section", ""), *((m, view) for m in ("alerts", "data") for view in TABS[m])]
-    for module, view in views:
-        app = opened(module, view=view, id="K14+900")
-        assert not [*app.button, *app.text_input, *app.get("file_uploader")], (module, view)
+    for app in chain([opened("section", id="K14+900")], each_tab("alerts"), each_tab("data")):
+        assert not [*app.button, *app.text_input, *app.get("file_uploader")], app.query_params
 
 
 def test_a_form_left_open_changes_nothing_once_the_role_is_gone(demo, monkeypatch):
