@@ -51,7 +51,11 @@ def settle_labels(block: Block, context: Context) -> list[Label]:
         return _under_dates(labels, samples, block)
     has_points = any(label.role == "point" and label.rank < 3 for label in labels)
     has_readings = any(label.role in READING_ROLES and not label.name for label in labels)
+    is_lone = sum(label.role in READING_ROLES for label in labels) == 1
     for index, label in enumerate(labels):
+        is_owned = has_points or (is_lone and context.options.point is not None)
+        if label.is_users and is_owned and label.name == understand(label.text).name:
+            labels[index] = replace(label, name="")  # its header only looks like an id
         if not label.name or label.is_users:
             continue
         is_known = context.knows_point(label.name) or context.knows_section(label.name)

@@ -239,3 +239,10 @@ def test_levels_under_ids_or_dates_are_never_read_as_heave(table):
     for title, basis in (("Level (m)", "level"), ("Cumulative settlement (m)", "total")):
         frame = parse(f"{title}\n{table}").readings
         assert frame[["value", "basis"]].to_numpy().tolist() == [[2500, basis], [2490, basis]]
+
+
+def test_a_named_column_whose_header_looks_like_an_id_belongs_to_the_stated_point():
+    told = {"Zq7": "settlement_cm"}
+    assert readings("point,time,Zq7\nP1,2024-03-04,2", columns=told) == {"P1": [20]}
+    assert readings("time,Zq7\n2024-03-04,2", columns=told, point="P9") == {"P9": [20]}
+    assert readings("time,Zq7\n2024-03-04,2", columns=told) == {"Zq7": [20]}
