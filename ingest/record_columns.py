@@ -67,7 +67,8 @@ def fill_columns(
     is_lift = columns["basis"] == INCREMENT
     if len(parsed.readings):
         # Beside the readings of unnamed points, a row for each point would repeat one lift.
-        is_lift &= (point_id > 0) | ~np.isin(section_id, section_id[point_id > 0])
+        is_beside = parsed.fill["sheet"].isin(parsed.readings["sheet"].unique()).to_numpy()
+        is_lift &= ~is_beside | (point_id > 0) | ~np.isin(section_id, section_id[point_id > 0])
     if is_lift.any():
         keys = {name: columns[name] for name in ("section_id", "point_id", "time")}
         lifts = pd.DataFrame(keys | {"sheet": coded(parsed.fill["sheet"])[0]})[is_lift]

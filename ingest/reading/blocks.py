@@ -28,16 +28,25 @@ class Block:
 
 
 def find_blocks(grid: Grid, header: Header, context: Context) -> Iterator[Block]:
+    footnotes = _footnotes(grid, header)
     panels = _panels(grid, header)
     if not panels:
-        yield from _pages(grid, header, context)
+        for block in _pages(grid, header, context):
+            yield replace(block, title=block.title.after(footnotes))
         return
-    shared = read_title(grid.head[: header.first])
+    shared = read_title(grid.head[: header.first]).after(footnotes)
     shared = replace(shared, texts=(), lone_id="")
     for panel in panels:
         own = find_header(panel, context)
         for block in _pages(panel, own, context) if own else ():
             yield replace(block, title=block.title.after(shared))
+
+
+def _footnotes(grid: Grid, header: Header) -> Title:
+    """The units and sign that are stated below the last record."""
+    rows = grid.lines(max(len(grid) - _MAX_TITLE_ROWS, header.stop), len(grid))[::-1]
+    said = read_title(rows[: _leading_text(rows)])
+    return Title(unit=said.unit, level_unit=said.level_unit, down_negative=said.down_negative)
 
 
 def _panels(grid: Grid, header: Header) -> list[Grid]:

@@ -16,6 +16,7 @@ from fillwatch.ingest.reading.labels import is_measure, loose_tags, understand
 from fillwatch.ingest.reading.roles import KEY_ROLES, READING_ROLES, Label
 from fillwatch.ingest.reading.table import Column
 from fillwatch.ingest.reading.units import KPA_PER
+from fillwatch.ingest.reading.vocabulary import POSITIONS
 
 _SAMPLE_ROWS = 40
 _UNIT_SUFFIX = re.compile(r"\s*([(\[（].*|[ _](mm|cm|m|kpa))$", re.IGNORECASE)
@@ -24,7 +25,8 @@ _OF_RATES = re.compile(
     r"(?<![量及与和])(?<!and )(\brates?\b|沉降速率|位移速率|^速率)|mm/d", re.IGNORECASE
 )
 _OF_STEPS = re.compile(
-    r"(本次|本期|单次|每次)(沉降|位移|变化|填土|填筑)(量|值|[高厚]度|\s*\(|$)|增量|本层"
+    r"(本次|本期|单次|每次)(沉降|位移|变化|填土|填筑)(量|值|[高厚]度|汇总|统计|\s*\(|$)|增量|本层"
+    r"|(settlement|movement|displacement)s? (since (the )?(last|prev)|this period)"
     r"|increment|\blifts?\b",
     re.IGNORECASE | re.MULTILINE,
 )
@@ -48,7 +50,9 @@ def settle_labels(block: Block, context: Context) -> list[Label]:
         for index, (label, sample) in enumerate(zip(block.header.labels, samples, strict=True))
     ]
     if dates:
-        return _under_dates(labels, samples, block)
+        labels = _under_dates(labels, samples, block)
+        return _with_kinds(labels)
+    labels = _without_lone_position(labels) if context.options.point else labels
     has_points = any(label.role == "point" and label.rank < 3 for label in labels)
     has_readings = any(label.role in READING_ROLES and not label.name for label in labels)
     is_lone = sum(label.role in READING_ROLES for label in labels) == 1
@@ -65,7 +69,17 @@ def settle_labels(block: Block, context: Context) -> list[Label]:
         elif not label.role:
             is_section = context.knows_section(label.name) and not context.knows_point(label.name)
             labels[index] = replace(label, role=_titled_role(block, is_section, label))
-    return [_with_kind(label, labels) for label in labels]
+    return _with_kinds(labels)
+
+
+def _without_lone_position(labels: list[Label]) -> list[Label]:
+    """In "Centre settlement" alone, the first word says where the user's point is."""
+    names = {label.name.lower() for label in labels if label.name or label.role in READING_ROLES}
+    if len(names) > 1 or not names <= POSITIONS:
+        return labels
+    return [
+        replace(label, name="") if label.role and not label.is_users else label for label in labels
+    ]
 
 
 def _by_content(label: Label, sample: list[str], context: Context) -> Label:
@@ -140,6 +154,23 @@ def _titled_role(block: Block, is_section: bool, label: Label) -> str:
     return f"{role}_increment" if is_step and role != "pore_pressure" else role
 
 
+def _with_kinds(labels: Sequence[Label]) -> list[Label]:
+    distinct = list(dict.fromkeys(labels))
+    return [
+        _with_kind(label, [left] if _is_total_of(left, label) else distinct)
+        for left, label in pairwise([Label(""), *labels])
+    ]
+
+
+def _is_total_of(left: Label, label: Label) -> bool:
+    """Whether a column stands right after the increments that it adds up."""
+    if "total" not in label.tags or left.name != label.name:
+        return False
+    if left.role == "lift":
+        return label.unit in ("m", "cm", left.unit)
+    return left.role in ("settlement_increment", "lateral_increment")
+
+
 def _with_kind(label: Label, labels: Sequence[Label]) -> Label:
     """A column headed only "Cumulative" holds what its neighbour's increments are of."""
     if label.role not in ("value", "value_increment") or label.is_users:
@@ -152,7 +183,8 @@ def _with_kind(label: Label, labels: Sequence[Label]) -> Label:
     has_lifts = any(
         other.role == "lift" or (other.role, other.rank) == ("height", 2) for other in others
     )
-    if not kinds and has_lifts and label.role == "value" and label.unit in ("m", "cm"):
+    is_thickness = label.unit in ("m", "cm") or all(other.role == "lift" for other in others)
+    if not kinds and has_lifts and label.role == "value" and is_thickness:
         return replace(label, role="height")
     role = label.role.replace("value", kinds.pop()) if len(kinds) == 1 else label.role
     return replace(label, role=role)

@@ -1,13 +1,14 @@
 """The times of a file's tables, and which rows are records at all."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
 from fillwatch.analysis.arrays import Flags, Ints
+from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.parsed import AmbiguousFileError
 from fillwatch.ingest.reading.cells import Cells, filled, text_at, where
@@ -94,6 +95,8 @@ def _dated(table: Table, cells: dict[str, TimeCells], order: Order, context: Con
         resolve_times(own, order, context.site.timezone, offset, not table.body.separator)
         for own in cells.values()
     )
+    if not table.body.separator:
+        _refuse_swapped(cells["time"], order)
     times = _carried_down(table, times)
     if not started:
         return Dated(table, times)
@@ -107,6 +110,37 @@ def _dated(table: Table, cells: dict[str, TimeCells], order: Order, context: Con
             )
         )
     return Dated(table, times, np.where(usable, started[0].microseconds, NO_TIME))
+
+
+def _refuse_swapped(cells: TimeCells, order: Order) -> None:
+    """Excel set to the other order swaps day and month where it can, and leaves the rest text."""
+    spellings = cells.spellings()
+    typed = {text: found.days[order] for text, found in spellings.items() if order in found.days}
+    taken = {
+        text: date.fromordinal(EPOCH + found.days["year"])
+        for text, found in spellings.items()
+        if set(found.days) == {"year"}
+    }
+    if order == "year" or not typed or not taken or any(day.day > 12 for day in taken.values()):
+        return
+
+    def travel_days(dates: Iterable[date]) -> float:
+        days = typed | {
+            text: day.toordinal() - EPOCH for text, day in zip(taken, dates, strict=True)
+        }
+        column = np.array([days.get(text, np.nan) for text in cells.dates])[cells.date_codes]
+        return float(np.abs(np.diff(column[~np.isnan(column)])).sum())
+
+    swapped = [date(day.year, day.day, day.month) for day in taken.values()]
+    if 2 * travel_days(swapped) < travel_days(taken.values()):
+        raise InputError(
+            Phrase(
+                "Excel seems to have swapped day and month in dates such as {taken}, while others, "
+                "such as {typed}, stayed text. Enter the dates again, like 2024-03-04.",
+                taken=next(text for text, day in taken.items() if day.day != day.month),
+                typed=next(iter(typed)),
+            )
+        )
 
 
 def _carried_down(table: Table, times: Times) -> Times:

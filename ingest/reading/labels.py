@@ -31,6 +31,9 @@ _PHRASES = {
     for pattern, word in {
         r"(since|from)[ _](the )?(last|prev(ious)?)|this[ _]time|较上次|与上次|两次": " increment ",
         r"to[ _]date|(since|from)[ _](the )?(start|beginning|first|initial|baseline)": " total ",
+        r"since[ _]installation": " total ",
+        r"depth[ _]of[ _]fill|fill[ _]depth": " fill thickness ",
+        r"fill[ _](added|placed[ _]today)": " fill increment ",
         r"^\s*[Σ∑Δ∆]?s(?=\s*$|_)": r"\g<0> settlement ",
         r"^\s*u(?=\s*$|_)": "pore ",
         r"^\s*t(?=\s*$|_)": "time ",

@@ -38,6 +38,8 @@ def make_down_positive(readings: Piece, names: list[str], context: Context) -> d
         for code in np.flatnonzero(np.bincount(ids[sign == stated])).tolist()
     }
     turned = sign == DOWN_NEGATIVE
+    if turned.any() and context.options.down_negative is None:
+        _refuse_contradiction(readings, np.flatnonzero(turned), names, context)
     rows = _by_point_and_time(readings, np.flatnonzero(sign == UNSTATED), len(names))
     series = _series(readings, rows, names, context) if len(rows) else {}
     leader = _leader(list(series.values()))
@@ -57,6 +59,15 @@ def make_down_positive(readings: Piece, names: list[str], context: Context) -> d
             )
         )
     return shown
+
+
+def _refuse_contradiction(readings: Piece, rows: Ints, names: list[str], context: Context) -> None:
+    """A form's printed "down negative" over positive values would make heave of settlement."""
+    series = _series(readings, _by_point_and_time(readings, rows, len(names)), names, context)
+    own = max(series.values(), key=lambda found: found.size_mm)
+    is_positive = own.shown is False or own.level_mm >= _BEYOND_DOUBT_MM
+    if is_positive and own.size_mm >= _BEYOND_DOUBT_MM and not own.remembered:
+        raise _unclear(own)
 
 
 def _by_point_and_time(readings: Piece, rows: Ints, points: int) -> Ints:

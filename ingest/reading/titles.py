@@ -24,6 +24,11 @@ _NAMED_POINT = re.compile(
     r"(?:\b(?:plate|point|marker|stake|piezometer) |测点|沉降板)([A-Z]+[\w+-]*\d[\w+#.-]*)",
     re.ASCII | re.IGNORECASE,
 )
+_UNIT_STATEMENT = re.compile(
+    r"(?:单位均?[为是]|以|\bin )\s*(mm|cm|m|[毫厘]?米|(?:milli|centi)?met(?:re|er)s)(?![a-z\d/])",
+    re.IGNORECASE,
+)
+_OF_READINGS = frozenset({"settlement", "lateral", "movement", "pore", "value", "unit", "total"})
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,7 @@ def _facts(line: list[str]) -> Iterator[tuple[str, str]]:
         yield from _fact(label.strip("# "), value.strip())
     for text in line:
         yield from (("lone_id", name) for name in _NAMED_POINT.findall(text))
+        yield from _stated_units(text)
     if len(line) == 1 and not has_colon(line[0]):
         yield from _heading_facts(line[0])
 
@@ -95,12 +101,26 @@ def _heading_facts(text: str) -> Iterator[tuple[str, str]]:
     name = text if is_lone_id(text) else unknown_words(text)
     if is_lone_id(name):
         yield "section" if is_chainage(name) else "lone_id", name
-    is_of_readings = tags & {"settlement", "lateral", "movement", "pore", "value", "unit", "total"}
     for inner in [understand(text).unit, *re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)]:
         if (unit := unit_named(inner)) and not re.search(r"[)\]]\W*\d", text):
             if "level" in tags or ("fill" in tags and tags & {"height", "thickness", "lift"}):
                 yield "level_unit", unit
-            elif is_of_readings or not tags:
+            elif tags & _OF_READINGS or not tags:
+                yield "unit", unit
+
+
+def _stated_units(text: str) -> Iterator[tuple[str, str]]:
+    """From a sentence such as "Levels in m, settlements in mm"."""
+    for clause in re.split(r"[,;。]|\. ", text):
+        start = 0
+        for found in _UNIT_STATEMENT.finditer(clause):
+            tags = loose_tags(clause[start : found.start(1)])
+            start = found.end()
+            if not (unit := unit_named(found[1])) or tags & {"other", "section", "length"}:
+                continue
+            if tags & {"level", "fill", "height", "thickness"}:
+                yield "level_unit", unit
+            elif tags & _OF_READINGS:
                 yield "unit", unit
 
 

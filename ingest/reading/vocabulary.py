@@ -23,23 +23,24 @@ _WORDS = {
     "vertical": "vertical vert 竖向 垂直",
     "lateral": "lateral horizontal horiz 水平 侧向 横向 侧移",
     "toe": "toe stake peg 边桩 位移桩 坡脚",
-    "movement": "displacement movement deformation disp 位移 变形",
+    "movement": "displacement displacements movement movements deformation disp 位移 变形",
     "pore": "pore pwp porewater 孔隙水压力 孔隙水压 孔隙压力 孔压 孔隙水",
     "piezometer": "piezometer piezo 孔压计 渗压计 孔隙水压力计",
     "pressure": "pressure 压力",
     "excess": "excess 超静 超",
     "water": "water",
     "value": "value values reading readings result 读数 数值",
-    "total": "cumulative cumul cum total accumulated accumulative accum 累计 累积 累計 总 σ ∑",
+    "total": "cumulative cumul cum total overall accumulated accumulative accum "
+    "累计 累积 累計 总 σ ∑",
     "increment": "increment incremental incr difference diff change delta 增量 变化 差 δ ∆",
     "this": "this period 本次 本期 单次 当次 每次 当日 本日",
-    "level": "level elevation elev rl reduced 高程 标高",
+    "level": "level levels elevation elevations elev rl reduced 高程 标高",
     "rod": "rod tube pipe riser 管 杆 测杆 沉降管",
     "top": "top crest 顶 顶面 顶部",
     "length": "length 长 长度",
     "ground": "ground surface 地面 面 地表",
     "fill": "fill filling filled embankment placed placing 填土 填筑 填方 填 路堤 堆载",
-    "height": "height 高度 高",
+    "height": "height heights ht 高度 高",
     "thickness": "thickness 厚度 厚",
     "lift": "lift layer 本层 层 分层 单层 每层 压实",
     "loose": "loose 松铺 虚铺",
@@ -58,7 +59,8 @@ _WORDS = {
     "result": "verdict severity rule 结论 判定",
     "": "of the at in on and survey surveyed observation observed measured measurement monitoring "
     "log table actual current local avg smp amount compacted utc gmt yyyy yy dd hh ss "
-    "观测 觀測 监测 测量 实测 测 量 值 的 路基 地基 当前 现 北京 记录 施工 表 成果",
+    "观测 觀測 监测 测量 实测 测 量 值 的 路基 地基 当前 现 北京 记录 施工 表 成果 汇总 总表 "
+    "总包 总承包 总监 总公司",
 }
 TAG_OF = {word: tag for tag, words in _WORDS.items() for word in words.split()}
 _POSITIONS = (
@@ -85,7 +87,8 @@ def _statement(sign: str, other: str, chinese: str, chinese_other: str) -> re.Pa
     return re.compile(
         rf"\b{_DOWN}{_LINK}{sign}|{sign}{_LINK}{_DOWN}\b|\b{_UP}{_LINK}{other}|{other}{_LINK}{_UP}\b"
         rf"|(?:下沉|沉降|向下)[为取]\W?{chinese}|{chinese}\W?[值号数]?(?:表示|代表|为)(?:下沉|沉降|向下)"
-        rf"|(?:上升|隆起|向上)[为取]\W?{chinese_other}",
+        rf"|(?:上升|隆起|向上)[为取]\W?{chinese_other}"
+        rf"|{chinese_other}\W?[值号数]?时?(?:表示|代表|为|即)(?:上升|隆起|向上)",
         re.IGNORECASE,
     )
 
@@ -94,8 +97,15 @@ _MINUS = r"(?:negative|-ve\b|^ ?-(?= ?[a-z=])|(?<= )-$)"
 _PLUS = r"(?:positive|\+ve\b|^ ?\+(?= ?[a-z=])|\+$)"
 DOWN_NEGATIVE = _statement(_MINUS, _PLUS, "[负-]", "[正+]")
 DOWN_POSITIVE = _statement(_PLUS, _MINUS, "[正+]", "[负-]")
+# In "negative settlement means heave", the first noun only names the column.
+_COLUMN_OF_HEAVE = re.compile(
+    rf"\bsettlements?(?=(?: values?)? (?:is|are|means?|indicates?|denotes?|=) {_UP}\b)"
+    r"|(?:下沉|沉降)(?=[为取][正负][值号数]?时?(?:表示|代表|为|即)(?:上升|隆起|向上))",
+    re.IGNORECASE,
+)
 
 
 def stated_down_negative(text: str) -> bool | None:
+    text = _COLUMN_OF_HEAVE.sub("", text)
     negative, positive = bool(DOWN_NEGATIVE.search(text)), bool(DOWN_POSITIVE.search(text))
     return negative if negative != positive else None

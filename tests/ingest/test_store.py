@@ -4,6 +4,7 @@ from math import nan
 
 import pytest
 from support.stored_records import HEIGHTS, LIFTS, READINGS, SmallSite, readings
+from support.survey_files import xlsx
 
 from fillwatch.analysis.errors import InputError
 from fillwatch.ingest import store
@@ -192,3 +193,10 @@ def test_real_rods_raise_no_doubt(site, shared, rod):
     series = site.series()
     assert (len(series.points[rod]), len(series.fill.day)) == (47, 47)
     assert series.points[rod].doubts + series.fill_doubts == ()
+
+
+def test_lifts_of_one_day_add_up_though_another_sheet_has_readings(site):
+    plates = [["point", "time", "settlement_mm"], ["P1", "2024-03-04", 1]]
+    lifts = [["S1", "2024-03-01", 20], ["S1", "2024-03-01", 25], ["P1", "2024-03-04", 30]]
+    site.store(xlsx({"Plates": plates, "Lifts": [["section", "time", "lift_cm"], *lifts]}))
+    assert site.heights() == pytest.approx([0.45, 0.75])

@@ -1,0 +1,99 @@
+"""Footnotes, stock titles and bare "total" columns, as forms on site have them."""
+
+from datetime import date
+
+import pytest
+from support.survey_files import by_id, local_times, parse, readings, refusal, xlsx
+
+WIDE = "Date,P1\n2024-03-04,2\n2024-03-14,13\n"
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "本次沉降量汇总表(mm)",
+        "本期沉降统计表(mm)",
+        "总承包部本次沉降量(mm)",
+        "Settlement since last reading (mm)",
+    ],
+)
+def test_a_title_tells_of_increments(title):
+    assert parse(f"{title}\n{WIDE}").readings["basis"].tolist() == ["increment"] * 2
+
+
+def test_a_summary_of_rates_is_no_settlement():
+    assert "no column of settlement" in str(refusal(f"沉降速率汇总表\n{WIDE}", unit="mm"))
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "单位：cm",
+        "注：表中沉降单位为cm",
+        "注：高程以m计，沉降以厘米计。",
+        "Note: all values in cm",
+        "Notes:\n1. Levels are in m. Settlements are in centimetres.\nChecked by:,",
+    ],
+)
+def test_a_footnote_gives_the_unit(note):
+    assert readings(WIDE + note, unit="mm") == {"P1": [20, 130]}
+
+
+@pytest.mark.parametrize("note", ["Note: offsets in m", "注：高程单位为m", "注：速率单位为cm/d"])
+def test_the_unit_of_something_else_is_not_taken(note):
+    assert readings(WIDE + note, unit="mm") == {"P1": [2, 13]}
+
+
+def test_a_footnote_gives_the_sign():
+    report = "日期：2024-03-14,\n点号,累计变化量(mm)\nP1,-20\n注：“-”表示下沉，“+”表示上升"
+    assert readings(report) == {"P1": [20]}
+
+
+@pytest.mark.parametrize("note", ["Negative settlement indicates heave", "注：沉降为负值表示隆起"])
+def test_negative_settlement_that_means_heave_is_not_turned(note):
+    assert readings(f"{note},\n{WIDE}".replace("13", "-13"), unit="mm") == {"P1": [2, -13]}
+
+
+def test_a_stated_sign_that_would_make_heave_of_it_all_is_asked_about():
+    content = WIDE + "注：下沉为负"
+    assert "--down-positive" in str(refusal(content, unit="mm"))
+    assert readings(content, unit="mm", down_negative=False) == {"P1": [2, 13]}
+    assert readings(content, unit="mm", down_negative=True) == {"P1": [-2, -13]}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "日期,沉降(mm),本层厚度(cm),累计(cm)\n2024.3.4,7,30,130",
+        "日期,本次沉降(mm),累计(mm),本层厚度(m),累计(m)\n2024.3.4,3,7,0.3,1.3",
+        "Date,Settlement (mm),Lift (mm),Total (mm)\n2024.3.4,7,300,1300",
+    ],
+)
+def test_a_bare_total_belongs_to_the_column_on_its_left(content):
+    parsed = parse(content, point="P1", section="S1")
+    assert (by_id(parsed.readings), by_id(parsed.fill)) == ({"P1": [7]}, {"S1": [1.3]})
+
+
+def test_a_total_is_read_before_a_level_under_each_date():
+    content = "测点,2024.3.4,,2024.3.14,\n,高程(m),累计(mm),高程(m),累计(mm)\nP1,2.499,1,2.494,6"
+    assert readings(content) == {"P1": [1, 6]}
+
+
+@pytest.mark.parametrize("header", ["Depth of fill (m)", "Fill depth (m)", "Fill Ht (m)"])
+def test_other_names_for_the_fill(header):
+    parsed = parse(f"Section,Date,{header}\nS1,2024-03-04,1.5\nS1,2024-03-14,2")
+    assert by_id(parsed.fill) == {"S1": [1.5, 2]}
+
+
+def test_a_lone_position_in_a_header_yields_to_the_given_point():
+    assert readings("日期,路堤中心沉降(mm)\n2024-03-04,5", point="P1") == {"P1": [5]}
+
+
+def test_dates_that_excel_has_partly_swapped_are_refused():
+    def book(*dates):
+        return xlsx({"P1": [["Date", "Settlement (mm)"], *([day, 1] for day in dates)]})
+
+    swapped = book(date(2024, 4, 3), date(2024, 11, 3), "14/03/2024", date(2024, 1, 4))
+    assert "swapped day and month" in str(refusal(swapped))
+    sound = book(date(2024, 3, 4), "14/03/2024", date(2024, 4, 1))
+    assert local_times(parse(sound).readings) == ["2024-03-04", "2024-03-14", "2024-04-01"]
