@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import Field
 
 from fillwatch.analysis.errors import InputError
-from fillwatch.db import channels, sites
+from fillwatch.db import channels, messages, sites
 from fillwatch.db.change_log import log_change
 from fillwatch.db.database import Connection, Database
 from fillwatch.db.locks import Lock, hold
@@ -194,6 +194,12 @@ def _apply_channels(
             channels.save_channel(connection, label, _as_stored(spec))
             log_change(connection, who, "channel settings", label)
     for name in stored.keys() - labels:
+        if lost := sum(message.channel == name for message in messages.undelivered(connection)):
+            applied.notes.append(
+                f"Channel {name} had undelivered messages, which will not be sent: {lost}. "
+                "See `fillwatch alerts --open`. A channel with a name keeps its messages "
+                "when its address changes."
+            )
         channels.remove_channel(connection, stored[name].id)
         log_change(connection, who, "channel removed", name)
         applied.notes.append(f"Channel {name} is not in this file, so it was removed.")

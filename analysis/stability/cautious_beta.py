@@ -21,6 +21,7 @@ _LOG_BETA = np.log(np.geomspace(*BETA_BOUNDS_PER_DAY, 160))
 _STEP = _LOG_BETA[1] - _LOG_BETA[0]
 _LOG_NODES = np.arange(-10.0, 9.0, 0.3)
 _FINEST_SPACING_DAYS = 0.5  # a logger's readings within half a day say nothing new about β
+_NOTABLE_RISE_M = 0.1  # of fill: unless a gauge rises by this much, which scatter doesn't do
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,12 @@ def slowest(tracks: Sequence[BetaTrack]) -> BetaTrack:
         return NO_TRACK
     days = np.unique(np.concatenate([track.day for track in tracks]))
     return BetaTrack(days, np.min([track.at(days) for track in tracks], axis=0))
+
+
+def held_through_silence(track: BetaTrack) -> BetaTrack:
+    """What the ground has shown stays true after the last plate is retired."""
+    speaks = np.isfinite(track.beta_per_day)
+    return BetaTrack(track.day[speaks], track.beta_per_day[speaks])
 
 
 @cache
@@ -180,7 +187,9 @@ def piezometer_track(ramps: Ramps, day: Floats, excess_m: Floats, drainage: Drai
     """The β that leaves as much load undissipated as the gauge shows, in metres of fill."""
     if len(ramps.size) == 0 or len(day) == 0:
         return NO_TRACK
-    used = np.union1d(spaced_out(day), [len(day) - 1])
+    firsts = spaced_out(day)
+    first_m = np.repeat(excess_m[firsts], np.diff(firsts, append=len(day)))
+    used = np.union1d(firsts, np.flatnonzero(excess_m > first_m + _NOTABLE_RISE_M))
     used = used[day[used] > ramps.start_day[0]]
     pending = _pending_on_grid(ramps, day[used], drainage)
     excess_m, each = excess_m[used], np.arange(len(used))

@@ -7,7 +7,7 @@ import numpy as np
 from fillwatch.analysis.arrays import Flags, Floats
 from fillwatch.analysis.records.series import Series
 from fillwatch.analysis.settlement.loads import LoadHistory
-from fillwatch.analysis.stability.spells import Spell, find_spells, outside
+from fillwatch.analysis.stability.spells import Spell, find_spells
 from fillwatch.analysis.stability.survey_noise import Scatter, loaded_until
 
 WARNING_RATIO = 0.8
@@ -76,14 +76,17 @@ def chart_path(
     ratio = lateral_mm / np.maximum(settlement_mm, _LEAST_SCATTER_MM)
     noise_mm = _CLEAR_OF_NOISE_SIGMAS * np.maximum(toe_scatter.likely[of_toe], _LEAST_SCATTER_MM)
     toe_is_clear = lateral_mm >= noise_mm
+    is_suspect = plate.suspect[of_plate] | toe.suspect[of_toe]
 
-    def spells(load_ratio: float, greatest_ratio: float) -> list[Spell]:
+    def spells(load_ratio: float, greatest_ratio: float, graver: list[Spell]) -> list[Spell]:
         curve_mm = CONTOURS[load_ratio].settlement_mm(ratio)
         past_curve = settlement_mm >= curve_mm
-        past_ratio = toe_is_clear & (ratio > greatest_ratio)
+        is_over = past_curve | (toe_is_clear & (ratio > greatest_ratio))
         is_calm = (settlement_mm < _CALM_SHARE * curve_mm) & (ratio < _CALM_SHARE * greatest_ratio)
         found = []
-        for spell in find_spells(day, past_curve | past_ratio, is_calm, ratio, greatest_ratio, ""):
+        for spell in find_spells(
+            day, is_over, is_calm, ratio, greatest_ratio, "", is_suspect, graver
+        ):
             first = int(np.searchsorted(day, spell.began_day))
             if past_curve[first]:
                 on_curve = float(settlement_mm[first]), float(curve_mm[first])
@@ -91,7 +94,7 @@ def chart_path(
             found.append(spell)
         return found
 
-    stops = spells(stop_load_ratio, STOP_RATIO)
-    warnings = outside(spells(warning_load_ratio, WARNING_RATIO), stops)
+    stops = spells(stop_load_ratio, STOP_RATIO, [])
+    warnings = spells(warning_load_ratio, WARNING_RATIO, stops)
     is_clear = toe_is_clear | (settlement_mm >= noise_mm)
     return ChartPath(day, settlement_mm, ratio, is_clear, stops, warnings)

@@ -7,7 +7,7 @@ import numpy as np
 from fillwatch.analysis.arrays import Flags, Floats, Ints
 from fillwatch.analysis.records.series import Series
 from fillwatch.analysis.settlement.loads import LoadHistory
-from fillwatch.analysis.stability.spells import Spell, find_spells, outside
+from fillwatch.analysis.stability.spells import Spell, find_spells
 from fillwatch.analysis.stability.survey_noise import Scatter, loaded_until
 
 _RATE_WINDOWS_DAYS = (1.0, 2.0, 4.0)
@@ -57,6 +57,13 @@ def _rates(series: Series, window_days: float) -> tuple[Floats, Floats]:
     return (series.value - series.value[earlier]) / span_days, span_days
 
 
+def _since_a_gap(series: Series, span_days: Floats) -> Floats:
+    """The movement within the last day, where a gap before that day would water it down."""
+    first = np.searchsorted(series.day, series.day - 1 + 1e-6, side="right")
+    follows_gap = (span_days > 1.25) & (first < np.arange(len(first)))
+    return np.where(follows_gap, series.value - series.value[first], np.nan)
+
+
 def watch_movement(
     series: Series,
     scatter: Scatter,
@@ -68,20 +75,23 @@ def watch_movement(
     """`either_way` is for toe stakes, whose outward direction may have either sign."""
     day, warning_level = series.day, warning_fraction * limit_mm_per_day
     rates, spans = np.array([_rates(series, days) for days in _RATE_WINDOWS_DAYS]).swapaxes(0, 1)
+    rates = np.vstack((rates, _since_a_gap(series, spans[0])))
+    spans = np.vstack((spans, np.ones(len(day))))
     rates = np.abs(rates) if either_way else rates
     noise = _RATE_SIGMAS * np.sqrt(2) * scatter.shown / spans
     sure_rates = rates - np.maximum(noise - _NEGLIGIBLE_SHARE_OF_LIMIT * limit_mm_per_day, 0) - 1e-9
-    latest, highest = rates[0], rates.max(axis=0)
+    latest, highest = np.fmax(rates[0], rates[-1]), np.fmax.reduce(rates)
 
-    def spells(is_over: Flags, level: float) -> list[Spell]:
-        return find_spells(day, is_over, latest < _CALM_SHARE * level, highest, level, "mm/day")
+    def spells(is_over: Flags, level: float, graver: list[Spell]) -> list[Spell]:
+        is_calm = latest < _CALM_SHARE * level
+        return find_spells(day, is_over, is_calm, highest, level, "mm/day", series.suspect, graver)
 
-    stops = spells((sure_rates > limit_mm_per_day).any(axis=0), limit_mm_per_day)
+    stops = spells((sure_rates > limit_mm_per_day).any(axis=0), limit_mm_per_day, [])
     is_near = (sure_rates > warning_level).any(axis=0) | (latest > limit_mm_per_day + 1e-9)
     accelerations, speeding_up = _accelerations(
         series, scatter, history, _NEGLIGIBLE_SHARE_OF_LIMIT * limit_mm_per_day, either_way
     )
-    warnings = outside(spells(is_near, warning_level), stops)
+    warnings = spells(is_near, warning_level, stops)
     return Movement(day, latest, limit_mm_per_day, stops, warnings, accelerations, speeding_up)
 
 
@@ -114,5 +124,6 @@ def _accelerations(
         sigmas[clearer], rate[clearer] = found[is_clearer], later[is_clearer]
         allowed[clearer] = (earlier + _ACCELERATION_SIGMAS * noise)[is_clearer]
     never_calm = np.zeros(len(day), dtype=bool)
-    spells = find_spells(day, sigmas > _ACCELERATION_SIGMAS, never_calm, rate, allowed, "mm/day")
+    is_over = sigmas > _ACCELERATION_SIGMAS
+    spells = find_spells(day, is_over, never_calm, rate, allowed, "mm/day", series.suspect)
     return spells, sigmas > _RATE_SIGMAS

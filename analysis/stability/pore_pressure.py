@@ -7,7 +7,7 @@ import numpy as np
 from fillwatch.analysis.arrays import Floats
 from fillwatch.analysis.records.series import Series
 from fillwatch.analysis.settlement.loads import LoadHistory
-from fillwatch.analysis.stability.spells import Spell, find_spells, outside
+from fillwatch.analysis.stability.spells import Spell, find_spells
 from fillwatch.analysis.stability.survey_noise import Scatter
 
 _RISE_SIGMAS = 3.0
@@ -57,9 +57,11 @@ def watch_pore_pressure(
     rise_kpa = excess - excess[before]
     noise_kpa = _RISE_SIGMAS * np.sqrt(2) * scatter.likely[before]
     is_over = (before >= 0) & (rise_kpa > allowed_kpa + noise_kpa)
-    stops = find_spells(day, is_over, rise_kpa < allowed_kpa, rise_kpa, allowed_kpa, "kPa")
+    is_calm = rise_kpa < allowed_kpa
+    stops = find_spells(day, is_over, is_calm, rise_kpa, allowed_kpa, "kPa", gauge.suspect)
 
     level_kpa = total_ratio * load_kpa
     is_high = (height_m > initial_critical_height_m) & (excess > level_kpa)
-    warnings = find_spells(day, is_high, excess < _CALM_SHARE * level_kpa, excess, level_kpa, "kPa")
-    return PorePressure(day, excess, load_kpa, stops, outside(warnings, stops))
+    is_calm = excess < _CALM_SHARE * level_kpa
+    warnings = find_spells(day, is_high, is_calm, excess, level_kpa, "kPa", gauge.suspect, stops)
+    return PorePressure(day, excess, load_kpa, stops, warnings)

@@ -1,5 +1,6 @@
 """From a limit checked at each reading to spells of alarm that don't flap."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,15 +25,31 @@ class Spell:
 
 
 def find_spells(
-    day: Floats, is_over: Flags, is_calm: Flags, value: Floats, limit: Floats | float, unit: str
+    day: Floats,
+    is_over: Flags,
+    is_calm: Flags,
+    value: Floats,
+    limit: Floats | float,
+    unit: str,
+    is_suspect: Flags,
+    graver: Sequence[Spell] = (),
 ) -> list[Spell]:
-    """A spell ends at a calm reading, or at one not over the limit after three quiet days."""
+    """A spell ends at a calm reading, or at one not over the limit after three quiet days.
+
+    A suspect reading can begin a spell, but never ends one. Readings during a `graver` spell
+    do neither: a warning adds nothing to a stop, and must not clear under one.
+    """
+    is_outranked = np.zeros(len(day), dtype=bool)
+    for spell in graver:
+        is_outranked |= (day >= spell.began_day) & (day < (spell.ended_day or np.inf))
+    is_over = is_over & ~is_outranked
     if not is_over.any():
         return []
     limits = np.broadcast_to(limit, day.shape)
     last_over_day = np.maximum.accumulate(np.where(is_over, day, -np.inf))
     overs = np.flatnonzero(is_over)
-    clears = np.flatnonzero(~is_over & (is_calm | (day - last_over_day >= QUIET_DAYS - 1e-6)))
+    is_quiet = day - last_over_day >= QUIET_DAYS - 1e-6
+    clears = np.flatnonzero(~(is_over | is_suspect | is_outranked) & (is_calm | is_quiet))
     next_clear = np.searchsorted(clears, overs)
     spells = []
     for group in np.split(np.arange(len(overs)), np.flatnonzero(np.diff(next_clear)) + 1):
@@ -42,17 +59,3 @@ def find_spells(
         began_day = float(day[readings[0]])
         spells.append(Spell(began_day, ended_day, float(value[worst]), float(limits[worst]), unit))
     return spells
-
-
-def outside(warnings: list[Spell], stops: list[Spell]) -> list[Spell]:
-    """A warning that begins under a stop adds nothing until that stop has ended."""
-    kept = []
-    for warning in warnings:
-        stop = next((stop for stop in stops if stop.covers(warning.began_day)), None)
-        if stop is None:
-            kept.append(warning)
-        elif stop.ended_day is not None and warning.covers(stop.ended_day + QUIET_DAYS):
-            kept.append(
-                Spell(stop.ended_day, warning.ended_day, warning.value, warning.limit, warning.unit)
-            )
-    return kept

@@ -80,11 +80,11 @@ class SectionModel:
 
     @staticmethod
     def _watched(point: PointSpec, series: Series) -> Series:
-        """Without a plate's upward spikes, since the return from one is no settlement."""
-        if point.kind != "plate":
+        """Without spikes to the safe side: they earn nothing, and the return is no danger."""
+        if point.kind == "toe":
             return series
-        upward = [d.day for d in series.doubts if d.kind == "spike" and d.value < d.expected]
-        kept = ~np.isin(series.day, upward)
+        low = [d.day for d in series.doubts if d.kind == "spike" and d.value < d.expected]
+        kept = ~np.isin(series.day, low)
         return Series(series.day[kept], series.value[kept], series.suspect[kept])
 
     @cached_property
@@ -115,9 +115,10 @@ class SectionModel:
     def charts(self) -> dict[str, ChartPath]:
         if self.centre_plate is None:
             return {}
+        plate = self._watched(self.points[self.centre_plate], self.series.points[self.centre_plate])
         return {
             point.id: chart_path(
-                self.series.points[self.centre_plate],
+                plate,
                 series,
                 self.scatters[point.id],
                 self.history,
@@ -131,7 +132,7 @@ class SectionModel:
     def pore_pressures(self) -> dict[str, PorePressure]:
         return {
             point.id: watch_pore_pressure(
-                series,
+                self._watched(point, series),
                 self.scatters[point.id],
                 point.baseline_kpa,
                 self.history,
@@ -200,8 +201,9 @@ class SectionModel:
         design_beta = self.spec.design_beta_per_day()
         if design_beta is None:
             return BetaTrack(np.array([-np.inf]), np.zeros(1))
-        plates = cautious_beta.slowest(list(self.plate_betas.values()))
-        supported = np.where(np.isinf(plates.beta_per_day), 0.0, plates.beta_per_day)
+        in_use = cautious_beta.slowest(list(self.plate_betas.values()))
+        plates = cautious_beta.held_through_silence(in_use)
+        supported = plates.beta_per_day
         if not self.spec.trust_fit:
             supported = np.minimum(supported, design_beta)
         capped = BetaTrack(np.append(-np.inf, plates.day), np.append(0.0, supported))

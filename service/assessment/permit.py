@@ -8,7 +8,7 @@ import numpy as np
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.settlement.loads import ROUNDING_M
 from fillwatch.analysis.settlement.rate_fit import READINGS_TO_TRUST
-from fillwatch.analysis.stability.cautious_beta import BetaTrack
+from fillwatch.analysis.stability.cautious_beta import BetaTrack, held_through_silence
 from fillwatch.service.assessment.model import SectionModel
 
 
@@ -95,7 +95,8 @@ def _beta_source(model: SectionModel, beta: float) -> Phrase:
             beta=beta,
             point=gauge,
         )
-    plate = _setting(model.plate_betas, beta)
+    with_retired = {name: held_through_silence(t) for name, t in model.plate_betas.items()}
+    plate = _setting(model.plate_betas, beta) or _setting(with_retired, beta)
     if plate and beta == 0:
         return Phrase(
             "No strength gain is credited yet: plate {point} doesn't show how fast the ground "

@@ -13,7 +13,7 @@ from fillwatch.analysis.stability.schedule import LiftRules, PlannedLift, fastes
 from fillwatch.ingest.section_spec import USUAL_LIFT_KPA, WEEKDAYS
 from fillwatch.service.assessment.assess import Assessment
 from fillwatch.service.assessment.model import SectionModel
-from fillwatch.service.assessment.verdict import rounded_down
+from fillwatch.service.assessment.verdict import UNREAD, rounded_down, was_read_since_last_lift
 from fillwatch.service.days import date_of, moment_of, noon_of
 
 USUAL_INTERVAL_DAYS = 7.0
@@ -132,6 +132,8 @@ def what_if(assessment: Assessment, thickness_m: float, on: date) -> WhatIf:
     day = model.as_of_day if is_today else noon_of(on, zone)
     if is_today and assessment.decision.verdict in {"stop", "unknown"}:
         return WhatIf(False, 0.0, None, (Phrase("No."), assessment.decision.reasons[0]))
+    if is_today and not was_read_since_last_lift(model):
+        return WhatIf(False, 0.0, None, (Phrase("No."), UNREAD))
     room_m = model.capacity.critical_height_on(day, permit.beta_per_day) - permit.height_m
     permitted_m = min(max(room_m, 0.0), permit.left_to_build_m)
     facts: dict[str, str | float] = {"date": on.isoformat(), "room": rounded_down(permitted_m)}

@@ -14,6 +14,7 @@ from fillwatch.service.days import date_of, moment_of, noon_of
 Verdict = Literal["stop", "unknown", "hold", "go", "complete"]
 BY_URGENCY: tuple[Verdict, ...] = ("stop", "unknown", "hold", "go", "complete")
 _RULES_THAT_TIME_CURES = ("fill_rate", "over_height")
+UNREAD = Phrase("No plate has been read since the last lift. Read one to get the permit.")
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,8 @@ def decide(model: SectionModel, permit: Permit | None, episodes: list[Episode]) 
         return Decision("complete", Phrase("Design height reached"), (reached, *context))
     if not permit.planned_lift_fits:
         return _hold(model, permit, context)
-    if not _was_read_since_last_lift(model):
-        unread = Phrase("No plate has been read since the last lift. Read one to get the permit.")
-        return Decision("unknown", Phrase("Read a plate first"), (unread, *context))
+    if not was_read_since_last_lift(model):
+        return Decision("unknown", Phrase("Read a plate first"), (UNREAD, *context))
     headline = Phrase("Up to {lift:.2f} m today", lift=rounded_down(permit.lift_m))
     fits = Phrase(
         "The planned lift of {lift:.2f} m fits: the critical height is {critical:.2f} m.",
@@ -98,7 +98,7 @@ def _next_lift_on(model: SectionModel, permit: Permit) -> date | None:
     return on if permit.fits_from_day <= noon_of(on, model.site.zone) else on + timedelta(days=1)
 
 
-def _was_read_since_last_lift(model: SectionModel) -> bool:
+def was_read_since_last_lift(model: SectionModel) -> bool:
     """A suspect reading doesn't count."""
     lift_ends = model.history.end_day[model.history.thickness_m > 0]
     return any(

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from fillwatch.analysis.errors import InputError
-from fillwatch.db import sites
+from fillwatch.db import messages, sites
 from fillwatch.db.change_log import latest_changes
 from fillwatch.db.channels import active_channels
 from fillwatch.ingest.section_spec import SectionSpec
@@ -83,6 +83,15 @@ def test_a_file_with_channels_replaces_them_and_one_without_leaves_them(database
     assert "old" in apply(database, channel=[{"name": "new", "url_env": "HOOK"}]).notes[0]
     with database.transaction() as connection:
         assert [channel.name for channel in active_channels(connection)] == ["new"]
+
+
+def test_removing_a_channel_says_how_many_messages_it_never_got(database):
+    apply(database, channel=[{"url": "json://127.0.0.1/mistyped"}])
+    with database.transaction() as connection:
+        (channel,) = active_channels(connection)
+        messages.queue_message(connection, channel.id, None, "reminder", "stop", "STOP", "")
+    notes = apply(database, channel=[{"url": "json://127.0.0.1/hook"}]).notes
+    assert "will not be sent: 1" in notes[0]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from support import truth
-from support.sections import SITE, assessed, day_number, episodes
+from support.sections import DAY_ZERO, SITE, assessed, day_number, episodes
 
 from fillwatch.ingest.site_spec import SiteSettings
 
@@ -47,6 +47,20 @@ def test_a_rate_that_hovers_at_the_limit_raises_one_alert():
     assert (day_number(fast.began_day), day_number(fast.ended_day)) == (50, 62)
 
 
+def test_a_stop_that_dies_away_lends_no_warning_its_value():
+    daily_mm = [10.5, 7, 7, 7, 7, 7]
+    for count in range(1, 7):
+        warnings = episodes(plate_moving(daily_mm[:count]), "settlement_rate_warning")
+        assert all(warning.value < 10 for warning in warnings)
+    (near,) = episodes(plate_moving([12, 9, 9, 9, 9, 9]), "settlement_rate_warning")
+    assert (near.value < 10, near.is_open) == (True, True)
+
+
+def test_a_warning_does_not_clear_under_a_stop():
+    (near,) = episodes(plate_moving([9] + [15] * 6), "settlement_rate_warning")
+    assert (near.value, near.is_open) == (pytest.approx(9), True)
+
+
 def test_limits_come_from_presets_the_site_and_the_section():
     assert not episodes(plate_moving([13.0], presets=["jgj79_drains"]), "settlement_rate")
     strict = SiteSettings(site=SITE.site, limits={"settlement_rate_mm_per_day": 6.5})
@@ -73,6 +87,17 @@ def test_a_weekly_survey_is_judged_by_its_mean_rate():
     values = 2.0 * days + 8.5 * np.maximum(days - 56, 0)
     (fast,) = episodes(assessed(LIFTS, {"P": (days, values)}, 63), "settlement_rate")
     assert fast.value == pytest.approx(10.5)
+
+
+@pytest.mark.parametrize(
+    ("point", "moved_mm", "rule"), [("P", 45, "settlement_rate"), ("T", -25, "lateral_rate")]
+)
+def test_a_slip_within_a_day_is_not_spread_over_the_gap_before_it(point, moved_mm, rule):
+    days = np.array([42, 49, 56, 56.25])
+    readings = {"P": (days, 2.0 * days), "T": (days, np.zeros(4))}
+    readings[point][1][-1] = readings[point][1][-2] + moved_mm
+    (fast,) = episodes(assessed(LIFTS, readings, 56.25), rule)
+    assert (fast.value, fast.is_open) == (pytest.approx(abs(moved_mm)), True)
 
 
 def test_a_rate_over_the_limit_by_no_more_than_the_scatter_gives_no_permit():
@@ -138,6 +163,26 @@ def test_pore_pressure_that_rises_more_than_the_load_is_a_stop():
     assert stops(assessed(LIFTS, gauge(1.0), 30)) == set()
     steep = episodes(assessed(LIFTS, gauge(1.4), 30), "pore_pressure", "stop")[-1]
     assert (steep.is_open, steep.limit, steep.unit) == (True, pytest.approx(9.5), "kPa")
+
+
+def test_a_loggers_later_readings_do_not_change_the_beta_that_it_gave_earlier():
+    hours = np.arange(0, 42, 1 / 24)
+    readings = gauge(1.0, beta=0.01)
+    noise_kpa = np.random.default_rng(2).normal(0, 0.5, len(hours))
+    readings["U"] = hours, np.interp(hours, *readings["U"]) + noise_kpa
+    afterwards = assessed(LIFTS, readings, 41.9).model.piezometer_betas["U"]
+    for day in (40.01, 40.1, 40.2):
+        then = assessed(LIFTS, readings, day).model.piezometer_betas["U"]
+        assert afterwards.at(np.array([DAY_ZERO + day])) == pytest.approx(then.beta_per_day[-1:])
+
+
+def test_retiring_the_last_plate_takes_no_strength_away():
+    lifts = truth.weekly_lifts(8, every_days=9)  # 4 m, against 3 m on unconsolidated ground
+    readings = {"P": (DAYS, truth.settlement_mm(lifts, DAYS, 0.02))}
+    in_use = assessed(lifts, readings, 83)
+    retired = assessed(lifts, readings, 83, points={"P": {"retired": "2024-05-21"}})
+    assert (stops(retired), retired.status["verdict"]) == (set(), "unknown")
+    assert retired.status["critical_height_m"] == in_use.status["critical_height_m"] > 4
 
 
 def test_a_high_excess_warns_only_above_the_initial_critical_height():
