@@ -99,6 +99,8 @@ def _begins_a_page(row: Row, header: Header) -> bool:
     repeats = sum(text == label.text != "" for text, label in zip(row, header.labels, strict=True))
     if repeats > 1 or (sum(map(bool, roles)) > 1 and set(roles) & {*TIME_ROLES, "point"}):
         return True
+    if set(roles) & set(TIME_ROLES) and any(understand(text).name for text in row):
+        return True  # the next points, each with its column
     title = read_title([row])
     names_its_points = any(label.role in ("point", "section") for label in header.labels)
     return bool(title.section or title.point or title.lone_id) and (
@@ -129,7 +131,9 @@ def _next_header(grid: Grid, before: Header, context: Context) -> Header:
     lead = max(_leading_text(grid.head), 1)
     own = find_header(grid.part(0, lead + 5), context)
     is_header = own and (
-        own.dates or any(label.role for label in own.labels[1:]) or own.labels == before.labels
+        own.dates
+        or any(label.role or label.name for label in own.labels[1:])
+        or own.labels == before.labels
     )
     has_keys = own and any(label.role in (*TIME_ROLES, "point", "section") for label in own.labels)
     if own and is_header and (has_keys or own.dates) and own.first <= lead:

@@ -24,6 +24,7 @@ _OF_A_PLATE = frozenset({"plate_level", "level", "rod_top"})
 _OF_RATES = re.compile(
     r"(?<![量及与和])(?<!and )(\brates?\b|沉降速率|位移速率|^速率)|mm/d", re.IGNORECASE
 )
+_HEADING_OF_RATES = re.compile(r"^[^\d:(\n]*\([mc]m/(d|day|天)\)$", re.IGNORECASE | re.MULTILINE)
 _OF_STEPS = re.compile(
     r"(本次|本期|单次|每次)(沉降|位移|变化|填土|填筑)(量|值|[高厚]度|汇总|统计|\s*\(|$)|增量|本层"
     r"|(settlement|movement|displacement)s? (since (the )?(last|prev)|this period)"
@@ -139,7 +140,9 @@ def _titled_role(block: Block, is_section: bool, label: Label) -> str:
     }
     said = "\n".join((block.body.sheet, *block.title.texts))
     is_total = any("total" in tags for tags in titles)
-    if _OF_RATES.search(said) and not is_total and not label.unit and not block.title.unit:
+    # The title's unit may be that of an earlier page, or of a footnote.
+    of_rates = (_HEADING_OF_RATES if block.title.unit else _OF_RATES).search(said)
+    if of_rates and not is_total and not label.unit:
         return "ignore"
     is_step = bool(_OF_STEPS.search(said)) and not is_total
     if is_section or roles == {"height"}:

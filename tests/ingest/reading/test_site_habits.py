@@ -97,3 +97,14 @@ def test_dates_that_excel_has_partly_swapped_are_refused():
     assert "swapped day and month" in str(refusal(swapped))
     sound = book(date(2024, 3, 4), "14/03/2024", date(2024, 4, 1))
     assert local_times(parse(sound).readings) == ["2024-03-04", "2024-03-14", "2024-04-01"]
+
+
+@pytest.mark.parametrize("title", ["", "Settlement (mm),,\n"])
+def test_a_second_page_has_its_own_points(title):
+    pages = f"Date,P1,P2\n2024-03-04,1,2\n{title}Date,P3,P4\n2024-03-04,3,4"
+    assert readings(pages, unit="mm") == {"P1": [1], "P2": [2], "P3": [3], "P4": [4]}
+
+
+def test_a_page_of_rates_below_the_settlements_is_not_read():
+    pages = f"累计沉降(mm),\n{WIDE}沉降速率(mm/d),\nDate,P1\n2024-03-04,9"
+    assert readings(pages) == {"P1": [2, 13]}
