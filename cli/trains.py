@@ -3,7 +3,7 @@
 import math
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -24,6 +24,9 @@ def trains(
     workers: Annotated[
         int | None, typer.Option(min=1, max=32, help="Speeds solved at once. Default: 2.")
     ] = None,
+    language: Annotated[
+        Literal["en", "zh"], typer.Option(help="Of the figures and warnings.")
+    ] = "en",
     as_json: JsonFlag = False,
 ) -> None:
     """Dynamic stress and long-term settlement under trains, by 2.5D finite elements."""
@@ -40,12 +43,12 @@ def trains(
             workers=workers or min(DEFAULT_WORKERS, os.cpu_count() or 1),
             progress=lambda done, total: bar.update(task, completed=done, total=total),
         )
-    (print_json if as_json else _print_text)(printable(result))
+    (print_json if as_json else _print_text)(printable(result, language))
     if figure:
         from fillwatch.service.figures.style import save_figures
         from fillwatch.service.figures.trains import train_figures
 
-        save_figures(train_figures(result, "en"), figure)
+        save_figures(train_figures(result, language), figure)
 
 
 def _parse_speeds(text: str) -> list[float]:

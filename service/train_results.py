@@ -2,6 +2,8 @@
 
 import math
 import multiprocessing
+import os
+import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import asdict
@@ -91,7 +93,7 @@ def _solve_in_pool(
     case: TrainCase, workers: int, report: Callable[[float], None]
 ) -> list[Stresses]:
     solved: list[Stresses] = []
-    pool = ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn"))
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_with_parent)
     try:
         # The fastest trains take longest, so they start first.
         runs = sorted(case.runs.items(), reverse=True)
@@ -101,6 +103,17 @@ def _solve_in_pool(
     finally:
         pool.shutdown(cancel_futures=True)
     return solved
+
+
+def _end_with_parent() -> None:
+    """A pool's workers would otherwise wait for ever once the command is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _short(value: float, digits: int = 5) -> float:

@@ -25,6 +25,11 @@ def test_the_table_and_the_figures_mark_a_result_out_of_range(tmp_path):
     assert "(out of range)" in figure.read_text(encoding="utf-8")
 
 
+def test_warnings_can_be_in_chinese(tmp_path):
+    result = fillwatch_json("trains", write_case(tmp_path / "case.toml"), "--language", "zh")
+    assert "不得用于设计" in result["results"][0]["warnings"][0]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
