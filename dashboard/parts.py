@@ -5,6 +5,7 @@ Text reaches the page as escaped HTML, never as Markdown: `Markup.format` escape
 """
 
 import re
+import textwrap
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, TypeVar
@@ -27,6 +28,7 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Escaping doesn't stop links, emoji, icons and arrows from being made of these.
 _STILL_READ = re.compile(r"[:@<>~=]|-(?=[->])|www", re.IGNORECASE)
 _ROOM_FOR_LEGEND_PX = 50
+_AXIS_TITLE_LETTERS = 34
 _WORD_JOINER = "\u2060"
 # Listed one by one, which leaves out Plotly's button that sends a chart to its cloud.
 _CHART_BUTTONS = [["zoom2d", "pan2d", "resetScale2d", "toImage"]]
@@ -124,6 +126,8 @@ def chart(figure: go.Figure, key: str, **more: Any) -> Any:
     if is_on_phone():  # a finger on the chart must scroll the page
         figure.update_layout(dragmode=False, margin={"l": 8, "r": 8}, font_size=11)
         figure.update_layout(height=figure.layout.height + _ROOM_FOR_LEGEND_PX)
+        for axis in figure.select_xaxes():
+            axis.title.text = "<br>".join(textwrap.wrap(axis.title.text or "", _AXIS_TITLE_LETTERS))
         config["displayModeBar"] = False
     return st.plotly_chart(figure, key=key, theme=None, config=config, **more)
 

@@ -59,13 +59,19 @@ def show() -> None:
         show_fit(assessment)
     if current_user().may_edit:
         _show_shortcuts(name)
+    _show_tabs(assessment, section_id)
+
+
+def _show_tabs(assessment: Assessment, section_id: int) -> None:
     views = {
-        "limits": (Phrase("Rates and limits"), partial(_show_limits, assessment, section_id)),
         "working": (Phrase("The permit's working"), partial(show_working, assessment)),
+        "limits": (Phrase("Rates and limits"), partial(_show_limits, assessment, section_id)),
         "plan": (Phrase("Lift plan"), partial(show_plan, assessment)),
         "alerts": (Phrase("Past alerts"), partial(show_history_of, section_id)),
     }
-    tabs("section", views)
+    if assessment.permit is None:  # there is no working to show, so it goes last
+        views["working"] = views.pop("working")
+    tabs(f"section-{next(iter(views))}", views)
 
 
 def _show_verdict(assessment: Assessment) -> None:

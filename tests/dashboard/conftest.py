@@ -1,3 +1,3 @@
-from support.browser import chromium, page, service
+from support.browser import chromium, dashboard, page, service
 
-__all__ = ["chromium", "page", "service"]
+__all__ = ["chromium", "dashboard", "page", "service"]

@@ -47,6 +47,7 @@ def test_a_stop_is_seen_acknowledged_and_lifted_by_a_corrected_file(database, se
     page.get_by_label("What is being done").fill("Trucks sent away")
     page.get_by_role("button", name="Confirm").click()
     expect(page.get_by_text("Give the name of the person")).to_be_visible()
+    settle(page)
     page.get_by_label("Your name").fill("王工")
     page.get_by_role("button", name="Confirm").click()
     expect(card).to_contain_text("Acknowledged by 王工")
@@ -95,7 +96,8 @@ def test_field_files_dropped_in_the_inbox_appear_with_fits_and_alerts(
         expect(too_fast.filter(has_text="2015-").first).to_be_visible()
     page.get_by_role("link", name=rods[0]).first.click()
     for rod in rods:
-        pick(page, "Section", rod)
+        if rod != rods[0]:
+            pick(page, "Section", rod)
         expect(page.get_by_text(f"readings of {rod}, which scatter")).to_be_visible()
         expect(page.locator(".fw-verdict")).to_contain_text("The soil strength is missing")
         legend = page.locator(".stPlotlyChart .legend").first

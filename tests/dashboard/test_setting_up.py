@@ -16,6 +16,7 @@ def stored_section(database):
 def open_tab(page, name):
     page.get_by_role("tab", name=name).click()
     expect(page.get_by_role("tab", name=name)).to_have_attribute("aria-selected", "true")
+    settle(page)
 
 
 def create_section(page):
@@ -28,13 +29,15 @@ def create_section(page):
     page.get_by_label("Point id").first.fill("P1")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("alert").last).to_contain_text("Fill in “Unit weight of the fill")
+    settle(page)
     page.get_by_label("Unit weight").fill("19")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text("Section K1+200 is saved.")).to_be_visible()
 
 
-def test_an_empty_site_is_set_up_and_fed_from_the_pages(database, service, page):
-    page.goto(service)
+def test_an_empty_site_is_set_up_and_fed_from_the_pages(database, dashboard, page):
+    page.goto(dashboard)
+    expect(page.get_by_text("No scheduler has run yet")).to_be_visible()
     create_section(page)
     assert stored_section(database)["beta_per_day"] == 0.0125
 
@@ -43,6 +46,7 @@ def test_an_empty_site_is_set_up_and_fed_from_the_pages(database, service, page)
     page.get_by_label("Lift placed").fill("0.3")
     page.get_by_role("button", name="Store").click()
     expect(page.get_by_text("Stored: 2 new")).to_be_visible()
+    settle(page)
     expect(page.get_by_label("Lift placed")).to_have_value("")
     page.get_by_role("link", name="K1+200").click()
     # 5.14 × 13.4 / (1.2 × 19) − 0.3
@@ -81,13 +85,13 @@ def test_an_empty_site_is_set_up_and_fed_from_the_pages(database, service, page)
 def edit_beside_a_colleague(page, database):
     open_tab(page, "Sections")
     pick(page, "Section", "K1+200")
-    expect(page.get_by_label("Design β")).to_have_value("0.0125")
+    expect(page.get_by_label("Design β").first).to_have_value("0.0125")
     settle(page)
     theirs = stored_section(database) | {"cu0_kpa": 11.0, "presets": ["jgj79_drains"]}
     apply_site(database, {"section": [theirs]}, "site.toml", "colleague")
     page.get_by_label("Design β").fill("")
     page.get_by_label("Planned lift").fill("0.25")
     page.get_by_role("button", name="Save").click()
-    expect(page.get_by_label("Undrained strength")).to_have_value("11")
+    expect(page.get_by_label("Undrained strength").first).to_have_value("11")
     del theirs["beta_per_day"]
     assert stored_section(database) == theirs | {"lift_m": 0.25}

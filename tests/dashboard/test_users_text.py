@@ -52,11 +52,11 @@ def go(page, role, name):
     page.get_by_role(role, name=name, exact=True).click()
 
 
-def test_markup_in_names_and_notes_stays_text(site, service, chromium):
+def test_markup_in_names_and_notes_stays_text(site, dashboard, chromium):
     with watched_page(chromium, PHONE) as page:
         leaks = []
         page.on("request", lambda request: request.url.endswith("/leak") and leaks.append(request))
-        page.goto(f"{service}/?lang=zh")
+        page.goto(f"{dashboard}/?lang=zh")
         require_as_text(page, SECTION, NOTE, "停止填筑")
         expect(page.locator(".fw-brand span")).to_have_text(NOTE)
         expect(page.locator(".xtick")).to_have_text("=1+1 <b>K1</b…")
@@ -65,6 +65,8 @@ def test_markup_in_names_and_notes_stays_text(site, service, chromium):
         require_as_text(page, POINT, f"{NOTE} 已于", "动态临界高度")
         expect(page.locator(".fw-verdict h1")).to_have_text(SECTION)
         expect(page.locator(".legendtext", has_text="img").first).to_have_text(POINT)
+        go(page, "tab", "速率与限值")
+        expect(page.locator(".stTabs .legendtext", has_text="img").first).to_have_text(POINT)
         check_downloads(page)
 
         go(page, "link", "沉降预测")

@@ -76,6 +76,10 @@ def each_tab(module, **address):
         yield app
 
 
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
 def markup(app):
     return "".join(element.proto.body for element in app.get("html"))
 
@@ -103,7 +107,7 @@ def test_a_form_left_open_changes_nothing_once_the_role_is_gone(demo, monkeypatc
     app = opened("alerts", view="silences")
     monkeypatch.setattr(Caller, "has_role", lambda *_: False)
     monkeypatch.setattr(Caller, "may_edit", True)
-    next(button for button in app.button if button.label == "End it").click().run()
+    press(app, "End it")
     assert "role of engineer" in app.error[0].value
     assert "Not built yet" in shown(opened("alerts", view="silences")).text
 
@@ -161,3 +165,22 @@ def test_compare_starts_at_the_piled_railway_and_adds_its_two_settlements(demo):
     for column in (0, 1):
         added = float(fill[column]) + float(trains[column].removeprefix("+"))
         assert float(total[column]) == pytest.approx(added, abs=0.11)
+
+
+def test_a_silence_needs_a_reason_and_records_who_set_it(demo, monkeypatch):
+    monkeypatch.setattr(access, "identify", lambda *_, **__: Caller("Li Na", "engineer"))
+    app = press(opened("alerts", view="silences"), "Silence")
+    assert "Give a reason" in shown(app).text
+    app.text_input[0].set_value("Gauge being replaced")
+    assert re.search("Gauge being replaced Until .*, by Li Na", shown(press(app, "Silence")).text)
+
+
+def test_a_site_file_is_applied_and_a_bad_one_explained(demo):
+    app = opened("data", view="site")
+    section = f'[[section]]\nid = "{BARE}"\nfill_unit_weight_kn_m3 = 19\n'
+    for line, answer in (
+        ("design_hieght_m = 3", "Did you mean"),
+        ("design_height_m = 4", "1 changed"),
+    ):
+        app.file_uploader[0].set_value(("site.toml", (section + line).encode(), "text/plain")).run()
+        assert answer in shown(press(app, "Apply the file")).text

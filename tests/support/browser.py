@@ -110,6 +110,7 @@ def settle(page):
 
 def pick(page, label, option):
     """Chooses from a drop-down list."""
+    settle(page)
     box = page.get_by_role("combobox", name=label).first
     box.click()
     box.fill(option)
@@ -132,4 +133,11 @@ def page(chromium):
 def service(database):
     """The address of `fillwatch up`, running on the empty site of the `database` fixture."""
     with serving() as address:
+        yield address
+
+
+@pytest.fixture
+def dashboard(database):
+    """The same with the pages alone, which start sooner."""
+    with serving("dashboard") as address:
         yield address
