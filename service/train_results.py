@@ -2,8 +2,6 @@
 
 import math
 import multiprocessing
-import os
-import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import asdict
@@ -19,6 +17,7 @@ from fillwatch.analysis.trains.case import KMH_PER_M_S, Load, TrainCase
 from fillwatch.analysis.trains.layout import PEAK_DEPTH_M
 from fillwatch.analysis.trains.prediction import Calibration, Prediction, calibrate, predict
 from fillwatch.analysis.trains.stresses import Plasticity, Stresses, solve_speed
+from fillwatch.service.children import exit_with_parent
 from fillwatch.service.language import Language, say
 
 Progress = Callable[[float, int], None]
@@ -93,7 +92,7 @@ def _solve_in_pool(
     case: TrainCase, workers: int, report: Callable[[float], None]
 ) -> list[Stresses]:
     solved: list[Stresses] = []
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_with_parent)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), exit_with_parent)
     try:
         # The fastest trains take longest, so they start first.
         runs = sorted(case.runs.items(), reverse=True)
@@ -103,17 +102,6 @@ def _solve_in_pool(
     finally:
         pool.shutdown(cancel_futures=True)
     return solved
-
-
-def _end_with_parent() -> None:
-    """A pool's workers would otherwise wait for ever once the command is killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def _short(value: float, digits: int = 5) -> float:
