@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import NDArray
 
+from fillwatch.analysis.arrays import Floats
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.service.assessment.status import shown
 from fillwatch.service.figures import style
@@ -13,9 +16,12 @@ from fillwatch.service.figures.section import CRITICAL_HEIGHT, DESIGN_HEIGHT, HE
 from fillwatch.service.figures.section_axes import finished
 from fillwatch.service.language import Language, say
 
+Labels = NDArray[np.object_]
+
 _LONGEST_LABEL = 14
 _FEW_SECTIONS = 60
 _LEAST_SLOTS = 8
+_FAINT_LINE = {"color": "#C3CAD3", "width": 0.6}
 
 
 @dataclass(frozen=True)
@@ -36,39 +42,11 @@ VERDICT_LOOKS = {
 
 
 def line_figure(statuses: Sequence[Mapping[str, Any]], language: Language) -> go.Figure:
-    """From stored or shown statuses. Each point's `customdata` is its place among them."""
-    figure, labels = go.Figure(), [style.plain(status["id"]) for status in statuses]
-    is_few = len(statuses) <= _FEW_SECTIONS
-    for rank, (verdict, look) in reversed(list(enumerate(VERDICT_LOOKS.items()))):
-        places = [place for place, status in enumerate(statuses) if status["verdict"] == verdict]
-        if not places:
-            continue
-        headlines = [style.plain(shown(statuses[place]["headline"], language)) for place in places]
-        common = {
-            "x": [labels[place] for place in places],
-            "customdata": places,
-            "hovertext": headlines,
-            "name": say(look.name, language),
-            "legendgroup": verdict,
-            "legendrank": rank,
-        }
-        figure.add_bar(
-            y=[statuses[place]["height_m"] for place in places],
-            marker={"color": look.colour, "opacity": 0.8, "line_width": 0},
-            hovertemplate="%{x}: %{y:.2f} m<br>%{hovertext}<extra></extra>",
-            showlegend=False,
-            **common,
-        )
-        # Stops are drawn last, and keep their size on a long line.
-        size = 11 if is_few or verdict == "stop" else 6
-        figure.add_scatter(
-            y=[0] * len(places),
-            yaxis="y2",
-            mode="markers",
-            marker={"color": look.colour, "symbol": look.symbol, "size": size},
-            hovertemplate="%{x}<br>%{hovertext}<extra></extra>",
-            **common,
-        )
+    """From stored or shown statuses. `customdata` is a section's place among them."""
+    figure = go.Figure()
+    labels = np.array([style.plain(status["id"]) for status in statuses], dtype=object)
+    for verdict in reversed(VERDICT_LOOKS):  # so that stops are drawn on top
+        _add_verdict(figure, verdict, statuses, labels, language)
     _add_heights(figure, statuses, labels, language)
     margin = max(_LEAST_SLOTS - len(labels), 0) / 2 + 0.6
     across = {
@@ -76,13 +54,13 @@ def line_figure(statuses: Sequence[Mapping[str, Any]], language: Language) -> go
         "categoryarray": labels,
         "labelalias": _short_labels(statuses),
         "range": [-margin, len(labels) - 1 + margin],
-        "nticks": 24,
+        "nticks": 24 if len(labels) <= _FEW_SECTIONS else 12,
         "tickfont_size": 11,
         "anchor": "y2",
     }
     figure.update_layout(
         barmode="overlay",
-        bargap=0.25 if is_few else 0,
+        bargap=0.25,
         xaxis=across,
         yaxis={
             "title": say(HEIGHT_AXIS, language),
@@ -95,6 +73,57 @@ def line_figure(statuses: Sequence[Mapping[str, Any]], language: Language) -> go
     return figure.update_layout(legend_traceorder="normal")
 
 
+def _values(statuses: Sequence[Mapping[str, Any]], key: str) -> Floats:
+    return np.array([status[key] for status in statuses], dtype=np.float64)
+
+
+def _add_verdict(
+    figure: go.Figure,
+    verdict: str,
+    statuses: Sequence[Mapping[str, Any]],
+    labels: Labels,
+    language: Language,
+) -> None:
+    look, is_few = VERDICT_LOOKS[verdict], len(statuses) <= _FEW_SECTIONS
+    has_it = np.array([status["verdict"] == verdict for status in statuses])
+    if not has_it.any():
+        return
+    places, heights_m = np.flatnonzero(has_it).tolist(), _values(statuses, "height_m")
+    headlines = [style.plain(shown(statuses[place]["headline"], language)) for place in places]
+    points = {"x": labels[has_it], "customdata": places, "hovertext": np.array(headlines, object)}
+    unlisted = {"legendgroup": verdict, "showlegend": False}
+    if is_few:
+        figure.add_bar(
+            y=heights_m[has_it],
+            marker={"color": look.colour, "opacity": 0.8, "line_width": 0},
+            hovertemplate="%{x}: %{y:.2f} m<br>%{hovertext}<extra></extra>",
+            **points | unlisted,
+        )
+    else:  # a browser draws one outline much sooner than a thousand bars
+        figure.add_scatter(
+            x=labels,
+            y=np.nan_to_num(heights_m) * has_it,
+            mode="lines",
+            line={"shape": "hvh", "width": 0},
+            fill="tozeroy",
+            fillcolor=look.colour,
+            hoverinfo="skip",
+            **unlisted,
+        )
+    size = 11 if is_few or verdict == "stop" else 6
+    figure.add_scatter(
+        y=np.zeros(len(places)),
+        yaxis="y2",
+        name=say(look.name, language),
+        legendgroup=verdict,
+        legendrank=list(VERDICT_LOOKS).index(verdict),
+        mode="markers",
+        marker={"color": look.colour, "symbol": look.symbol, "size": size},
+        hovertemplate="%{x}<br>%{hovertext}<extra></extra>",
+        **points,
+    )
+
+
 def _top_m(statuses: Sequence[Mapping[str, Any]]) -> float:
     """Firm ground's critical height runs off the top, or it would flatten all the rest."""
     heights_m = (status[key] or 0 for status in statuses for key in ("height_m", "design_height_m"))
@@ -102,17 +131,19 @@ def _top_m(statuses: Sequence[Mapping[str, Any]]) -> float:
 
 
 def _add_heights(
-    figure: go.Figure, statuses: Sequence[Mapping[str, Any]], labels: list[str], language: Language
+    figure: go.Figure, statuses: Sequence[Mapping[str, Any]], labels: Labels, language: Language
 ) -> None:
     is_few = len(statuses) <= _FEW_SECTIONS
+    # Dots along a thousand steps are slow to draw, and hide the rest.
+    design = {"color": style.GREY, "width": 1, "dash": "dot"} if is_few else _FAINT_LINE
     for key, name, line in (
         ("critical_height_m", CRITICAL_HEIGHT, {"color": style.INK, "width": 2 if is_few else 0.6}),
-        ("design_height_m", DESIGN_HEIGHT, {"color": style.GREY, "width": 1, "dash": "dot"}),
+        ("design_height_m", DESIGN_HEIGHT, design),
     ):
         figure.add_scatter(
             x=labels,
-            y=[status[key] for status in statuses],
-            customdata=list(range(len(statuses))),
+            y=_values(statuses, key),
+            customdata=list(range(len(statuses))) if is_few else None,
             name=say(name, language),
             mode="lines+markers" if is_few else "lines",
             line=line | {"shape": "hvh"},

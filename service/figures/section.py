@@ -98,7 +98,8 @@ def _curve_days(capacity: Capacity, first_day: float, last_day: float) -> Floats
     starts = capacity.history.start_day[-count:]
     first_day = min(first_day, last_day)
     within = starts[(first_day <= starts) & (starts <= last_day)]
-    return np.union1d(np.linspace(first_day, last_day, count), within)
+    days: Floats = np.union1d(np.linspace(first_day, last_day, count), within)
+    return days
 
 
 def _add_line(

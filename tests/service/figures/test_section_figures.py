@@ -89,10 +89,18 @@ def test_the_strip_tells_verdicts_by_shape_and_keeps_the_order_of_the_line():
     ]
     figure = line_figure(statuses, "en")
     marks = {trace.name: trace for trace in figure.data if trace.yaxis == "y2"}
-    assert {name: mark.x for name, mark in marks.items()} == {
+    assert {name: tuple(mark.x) for name, mark in marks.items()} == {
         "Go": ("10",),
         "Stop": ("9",),
         "Unknown": ("&lt;b&gt;8",),
     }
     assert len({mark.marker.symbol for mark in marks.values()}) == 3
-    assert figure.layout.xaxis.categoryarray == ("10", "9", "&lt;b&gt;8")
+    assert tuple(figure.layout.xaxis.categoryarray) == ("10", "9", "&lt;b&gt;8")
+
+
+def test_a_long_line_shades_each_section_in_its_own_verdict_only():
+    go, stop = (assessed(lifts, READINGS, 40).status for lifts in (SAFE, TOO_THICK))
+    statuses = [(stop if n == 70 else go) | {"id": f"S{n}"} for n in range(100)]
+    shades = {t.legendgroup: t.y for t in line_figure(statuses, "en").data if t.fill}
+    assert shades["stop"][69:72] == pytest.approx([0, 4.8, 0])
+    assert shades["go"][69:72] == pytest.approx([2, 0, 2])
