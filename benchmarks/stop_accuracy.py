@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
 from support import truth
-from support.sections import assessed
+from support.sections import assessed, day_number
 
 SECTIONS = 200
 UNIT_WEIGHT = 19.0
@@ -81,7 +81,7 @@ def assessed_on(day, ground, lifts, random):
     return assessed(lifts, readings, day, **ground.settings)
 
 
-def is_missed(seed, drainage, ceilings):
+def outcome_of_overfilling(seed, drainage, ceilings):
     """Only the permit's own rules count, though a thick lift may break a rate limit too."""
     random = np.random.default_rng([1, seed])
     ground = Ground(random, drainage)
@@ -89,7 +89,11 @@ def is_missed(seed, drainage, ceilings):
     _, end_day, height_m = lifts[-1]
     assert height_m > 1.05 * ground.critical_m(lifts, end_day)
     episodes = assessed_on(end_day, ground, lifts, random).episodes
-    return not any(e.is_open and e.rule in {"fill_rate", "over_height"} for e in episodes)
+    stops = [e for e in episodes if e.rule in {"fill_rate", "over_height"}]
+    if any(stop.is_open for stop in stops):
+        return "stopped"
+    was_raised = any(day_number(stop.began_day) == end_day for stop in stops)
+    return "alert that ended at once" if was_raised else "missed"
 
 
 def stops_of_a_safe_job(seed, drainage, ceilings):
@@ -108,12 +112,14 @@ def stops_of_a_safe_job(seed, drainage, ceilings):
 def main():
     for drainage in ("radial", "vertical"):
         for ceilings in ((0.7, 0.9), (0.9, 0.9)):
-            missed = sum(is_missed(seed, drainage, ceilings) for seed in range(SECTIONS))
+            outcomes = Counter(
+                outcome_of_overfilling(seed, drainage, ceilings) for seed in range(SECTIONS)
+            )
             stops = [stops_of_a_safe_job(seed, drainage, ceilings) for seed in range(SECTIONS)]
             by_rule = dict(Counter(rule for rules in stops for rule in rules))
             print(
                 f"{drainage}, filled to {ceilings[0]} to {ceilings[1]} of the true Hcr: "
-                f"{missed} of {SECTIONS} overfilled sections missed, "
+                f"{outcomes['missed']} of {SECTIONS} overfilled sections missed {dict(outcomes)}, "
                 f"{sum(map(bool, stops))} of {SECTIONS} safe ones stopped {by_rule}",
                 flush=True,
             )

@@ -1,5 +1,6 @@
 """The `fillwatch` command."""
 
+import gc
 import io
 import sys
 from importlib.metadata import version
@@ -73,6 +74,7 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # at the default, collections take a fifth of the start-up
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks β or 沉
