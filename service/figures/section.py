@@ -90,7 +90,8 @@ def plan_figure(assessment: Assessment, plan: Plan, language: Language) -> go.Fi
 
 def _corners(history: LoadHistory, span: Floats) -> Floats:
     days = np.unique(np.concatenate((span, history.start_day, history.end_day)))
-    return days[(span[0] <= days) & (days <= span[1])]
+    within: Floats = days[(span[0] <= days) & (days <= span[1])]
+    return within
 
 
 def _curve_days(capacity: Capacity, first_day: float, last_day: float) -> Floats:
@@ -98,8 +99,7 @@ def _curve_days(capacity: Capacity, first_day: float, last_day: float) -> Floats
     starts = capacity.history.start_day[-count:]
     first_day = min(first_day, last_day)
     within = starts[(first_day <= starts) & (starts <= last_day)]
-    days: Floats = np.union1d(np.linspace(first_day, last_day, count), within)
-    return days
+    return np.union1d(np.linspace(first_day, last_day, count), within)
 
 
 def _add_line(
