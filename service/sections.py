@@ -127,7 +127,7 @@ def status_report(
     report = {
         "as_of": at.isoformat(timespec="seconds"),
         "simulated": site.site.simulated,
-        "sections": statuses,
+        "sections": [status.naming_settings(one) for one in statuses],
     }
     if as_of is None:
         problems = [problem.to_json() for problem in health.problems(site.zone)]

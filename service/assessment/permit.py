@@ -88,7 +88,7 @@ def _setting(tracks: dict[str, BetaTrack], beta_per_day: float) -> str | None:
 
 def _beta_source(model: SectionModel, beta: float) -> Phrase:
     if model.spec.design_beta_per_day() is None:
-        return Phrase("No strength gain is credited: the section has no design β (beta_per_day).")
+        return Phrase("No strength gain is credited: the section has no design β.")
     if gauge := _setting(model.piezometer_betas, beta):
         return Phrase(
             "Strength gain is held to β = {beta:.3g}/day by piezometer {point}.",

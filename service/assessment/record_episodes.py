@@ -1,6 +1,7 @@
 """The episodes of the rules that watch the records themselves: overdue and suspect ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fillwatch.service.assessment.model import SectionModel
 from fillwatch.service.assessment.rules import Episode
 from fillwatch.service.days import date_of, noon_of
 
+MOST_CONFLICTS_LISTED = 5
 MAX_AGE_DAYS = 7.0
 MAX_AGE_ONCE_COMPLETE_DAYS = 31.0
 
@@ -91,10 +93,26 @@ def _gaps(model: SectionModel, point: PointSpec) -> Iterator[Episode]:
 def suspect_episodes(model: SectionModel) -> Iterator[Episode]:
     for name, point in model.points.items():
         unit = "kPa" if point.kind == "piezometer" else "mm"
-        for doubt in model.series.points[name].doubts:
-            yield _suspect(model, name, doubt, unit)
-    for doubt in model.series.fill_doubts:
-        yield _suspect(model, None, doubt, "m")
+        yield from _suspects(model, name, model.series.points[name].doubts, unit)
+    yield from _suspects(model, None, model.series.fill_doubts, "m")
+
+
+def _suspects(
+    model: SectionModel, point: str | None, doubts: Sequence[Doubt], unit: str
+) -> Iterator[Episode]:
+    """A logger's file stored twice with other values is one mistake, not thousands."""
+    conflicts = [doubt for doubt in doubts if doubt.kind == "conflict"]
+    listed, rest = conflicts[:MOST_CONFLICTS_LISTED], conflicts[MOST_CONFLICTS_LISTED:]
+    for doubt in [*(doubt for doubt in doubts if doubt.kind != "conflict"), *listed]:
+        yield _suspect(model, point, doubt, unit)
+    if rest:
+        message = Phrase(
+            "{what} has {count} more records in conflict, from {date} on.",
+            what=point or Phrase("The fill log"),
+            count=len(rest),
+            date=date_of(rest[0].day, model.site.zone).isoformat(),
+        )
+        yield replace(_suspect(model, point, rest[0], unit), message=message)
 
 
 def _suspect(model: SectionModel, point: str | None, doubt: Doubt, unit: str) -> Episode:

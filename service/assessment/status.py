@@ -6,6 +6,7 @@ from typing import Any
 
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.settlement.rate_fit import RateFit
+from fillwatch.ingest.section_spec import SectionSpec
 from fillwatch.service.assessment.model import SectionModel
 from fillwatch.service.assessment.permit import Permit
 from fillwatch.service.assessment.verdict import Decision
@@ -42,6 +43,7 @@ def without_numbers(name: str, chainage_m: float | None, decision: Decision) -> 
         "verdict": decision.verdict,
         "headline": decision.headline.to_json(),
         "reasons": [reason.to_json() for reason in decision.reasons],
+        "settings_concerned": [],
         "permitted_lift_m": 0.0,
         "next_lift_on": decision.next_lift_on.isoformat() if decision.next_lift_on else None,
         **dict.fromkeys(_UNKNOWN_WITHOUT_RECORDS),
@@ -61,6 +63,7 @@ def of_section(
         "assessed_at": as_of.astimezone(zone).isoformat(timespec="seconds"),
         "design_height_m": spec.design_height_m,
         "outlook": outlook,
+        "settings_concerned": _settings_concerned(spec),
     }
     if len(fill.day):
         status["height_m"] = model.history.final_height_m
@@ -80,6 +83,25 @@ def of_section(
         status["fit"] = _of_fit(model.fit, model.centre_plate, model.as_of_day)
         status["consolidation"] = model.fit.consolidation_at(model.as_of_day)
     return status | (_of_permit(permit, decision) if permit else {})
+
+
+def _settings_concerned(spec: SectionSpec) -> list[str]:
+    """The keys behind the reasons, which name none, since pages show them too."""
+    is_concerned = {
+        "cu0_kpa": spec.cu0_kpa is None,
+        "pc0_kpa": spec.pc0_kpa is None,
+        "beta_per_day": spec.design_beta_per_day() is None,
+        "trust_fit": spec.trust_fit,
+    }
+    return [key for key, concerned in is_concerned.items() if concerned]
+
+
+def naming_settings(status: dict[str, Any]) -> dict[str, Any]:
+    """For commands and the API, whose users mend a site file."""
+    if not (keys := status["settings_concerned"]):
+        return status
+    named = Phrase("The settings concerned are {keys}.", keys=", ".join(keys))
+    return status | {"reasons": [*status["reasons"], named.to_json()]}
 
 
 def _of_permit(permit: Permit, decision: Decision) -> dict[str, Any]:

@@ -110,13 +110,11 @@ def was_read_since_last_lift(model: SectionModel) -> bool:
 
 def _missing(model: SectionModel) -> list[Phrase]:
     missing = []
-    keys = [key for key in ("cu0_kpa", "pc0_kpa") if getattr(model.spec, key) is None]
-    if keys:
+    if model.spec.cu0_kpa is None:
+        missing.append(Phrase("The undrained strength Cu0 is missing. Add it to get a permit."))
+    if model.spec.pc0_kpa is None:
         missing.append(
-            Phrase(
-                "The soil strength is missing, so there is no permit. Give the section {keys}.",
-                keys=", ".join(keys),
-            )
+            Phrase("The preconsolidation pressure pc0 is missing. Add it to get a permit.")
         )
     if len(model.series.fill.day) == 0:
         missing.append(Phrase("There is no fill log. Log the height, even if it is 0 m."))
@@ -151,7 +149,7 @@ def _basis(model: SectionModel, permit: Permit | None) -> list[Phrase]:
         permit.beta_source,
     ]
     if model.spec.trust_fit:
-        basis.append(Phrase("trust_fit is set: the fitted β may exceed the design β."))
+        basis.append(Phrase("The fit is trusted: the fitted β may exceed the design β."))
     if permit.governed_by == "slip_circle":
         basis.append(Phrase("The slip circle governs the critical height."))
     elif model.capacity and model.capacity.slip_height:

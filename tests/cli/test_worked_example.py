@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from support.commands import fillwatch, fillwatch_json
-from support.worksite import EXAMPLE, Worksite, example_csv
+from support.worksite import EXAMPLE, Worksite, example_csv, site_table
 
 from fillwatch.db.database import Database
 from fillwatch.service.sections import status_report
@@ -142,3 +142,17 @@ def test_reading_an_export_back_leaves_a_plates_sign_convention_alone(database, 
     assert fillwatch_json("ingest", tmp_path / "site.xlsx")["added"] == 0
     site.store(f"{header}\nK14+175-C,2024-03-21,-33\n")
     assert status_at("2024-03-21")["settlement_mm"] == 33
+
+
+def test_a_file_of_conflicts_raises_a_few_alerts_and_counts_the_rest(database):
+    site = Worksite(database).load(last="2024-04-09")
+    site.store(example_csv("plates.csv", "2024-03-02", "2024-04-09").replace(".", ".0"))
+    site.run("2024-04-09")
+    messages = [alert["message"] for alert in site.alerts("suspect_reading")]
+    assert len(messages) == 6
+    assert "more records in conflict" in messages[0]
+
+
+def test_status_names_the_keys_that_a_permit_lacks(database):
+    Worksite(database, section=[site_table()["section"][0] | {"cu0_kpa": None}]).load()
+    assert status_at("2024-04-09")["reasons"][-1] == "The settings concerned are cu0_kpa."

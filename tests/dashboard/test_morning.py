@@ -99,7 +99,7 @@ def test_field_files_dropped_in_the_inbox_appear_with_fits_and_alerts(
         if rod != rods[0]:
             pick(page, "Section", rod)
         expect(page.get_by_text(f"readings of {rod}, which scatter")).to_be_visible()
-        expect(page.locator(".fw-verdict")).to_contain_text("The soil strength is missing")
+        expect(page.locator(".fw-verdict")).to_contain_text("strength Cu0 is missing")
         legend = page.locator(".stPlotlyChart .legend").first
         for name in (rod, "Fit", "Stop alert"):
             expect(legend).to_contain_text(name)

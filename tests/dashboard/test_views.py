@@ -30,7 +30,7 @@ TABS = {
     "data": ["upload", "type", "records", "imports", "sections", "site"],
 }
 BARE = "K99+000"
-RAW_KEY = re.compile(r"\b(?!cu0_kpa|pc0_kpa)[a-z]+_[a-z_0-9]+\b|\bnan\b|\bNone$")
+RAW_KEY = re.compile(r"\b[a-z0-9]+_[a-z_0-9]+\b|\bnan\b|\bNone$")
 
 
 @pytest.fixture(scope="module")

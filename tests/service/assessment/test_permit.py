@@ -40,7 +40,7 @@ def test_fast_readings_cannot_lift_the_design_beta_unless_the_fit_is_trusted():
     trusted = assessed(LIFTS, plate(0.05), 60, trust_fit=True)
     assert capped.permit.beta_per_day == 0.02
     assert trusted.permit.beta_per_day == pytest.approx(0.05, rel=0.01)
-    assert "trust_fit" in said(trusted)
+    assert "fit is trusted" in said(trusted)
 
 
 def test_the_slowest_plate_governs_unless_it_is_left_out():
@@ -122,7 +122,7 @@ def test_complete_outlasts_the_removal_of_a_surcharge():
 @pytest.mark.parametrize(
     ("readings", "settings", "missing"),
     [
-        (plate(), {"cu0_kpa": None}, "cu0_kpa"),
+        (plate(), {"cu0_kpa": None}, "strength Cu0"),
         ({}, {}, "no settlement plate"),
         ({"P": ([], [])}, {}, "no readings"),
     ],
