@@ -44,7 +44,7 @@ def worker() -> None:
     from fillwatch.service import roles
     from fillwatch.service.environment import Environment
 
-    _run(Environment(), [roles.watch_inbox])
+    _run(Environment(), [roles.inbox_worker()])
 
 
 def scheduler() -> None:
@@ -52,7 +52,7 @@ def scheduler() -> None:
     from fillwatch.service import roles
     from fillwatch.service.environment import Environment
 
-    _run(Environment(), [roles.schedule])
+    _run(Environment(), [roles.scheduler()])
 
 
 def dashboard(host: HostFlag = LOOPBACK, port: PortFlag = USUAL_PORT) -> None:
@@ -77,7 +77,7 @@ def _serve_site(
         say(f"Inbox: {environment.folder('inbox')}")
 
     _require_free(host, port)
-    bodies = [roles.watch_inbox, roles.schedule, _dashboard_role(host, port)]
+    bodies = [roles.inbox_worker(), roles.scheduler(), _dashboard_role(host, port)]
     _run(environment, bodies, get_ready, has_log_file=True)
 
 
@@ -118,12 +118,11 @@ def _require_free(host: str, port: int) -> None:
 
 def _dashboard_role(host: str, port: int) -> "RoleBody":
     """Pages run in a process of their own, so that drawing them never holds up an alert."""
+    from fillwatch.dashboard.server import serve
+    from fillwatch.service.children import start_child, stop_child
+    from fillwatch.service.roles import announce_dashboard
 
     def role(database: "Database", environment: "Environment", stop: "Event") -> None:
-        from fillwatch.dashboard.server import serve
-        from fillwatch.service.children import start_child, stop_child
-        from fillwatch.service.roles import announce_dashboard
-
         while not stop.is_set():
             child = start_child(serve, environment, host, port)
             try:

@@ -31,7 +31,7 @@ _ICON = (
 
 @dataclass(frozen=True)
 class View:
-    module: str  # imported when it is first opened, so that Today needn't wait for the rest
+    module: str
     path: str
     name: Phrase
     is_of_section: bool = False

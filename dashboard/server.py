@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-import threading
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     from starlette.types import ASGIApp
 
 _SCRIPT = Path(__file__).with_name("app.py")
-_FIRST_PAGE = ("fillwatch.dashboard.frame", "fillwatch.dashboard.views.today")
 _GRACE_SECONDS = 2
 
 
@@ -67,7 +65,7 @@ def _listen(database: Database, environment: Environment, exposure: Exposure) ->
         log_level="warning",
     )
     with serving(database, environment, exposure):
-        _import_first_page()
+        _import_pages()
         uvicorn.Server(config).run()
 
 
@@ -84,14 +82,12 @@ def _application(database: Database, exposure: Exposure) -> "ASGIApp":
     return Gate(st.App(_SCRIPT, routes=routes), database, exposure)
 
 
-def _import_first_page() -> None:
-    """In the background, while the browser starts and fetches its scripts."""
+def _import_pages() -> None:
+    """Now, since two visitors' threads that import one package at once can deadlock."""
+    from fillwatch.dashboard.frame import VIEWS
 
-    def load() -> None:
-        for module in _FIRST_PAGE:
-            import_module(module)
-
-    threading.Thread(target=load, name="first page", daemon=True).start()
+    for view in VIEWS:
+        import_module(f"fillwatch.dashboard.views.{view.module}")
 
 
 def _streamlit_options(exposure: Exposure) -> dict[str, Any]:
@@ -118,6 +114,7 @@ def _streamlit_options(exposure: Exposure) -> dict[str, Any]:
         "client.showErrorDetails": "none",
         "client.showErrorLinks": False,
         "runner.magicEnabled": False,
+        "runner.postScriptGC": False,  # a full collection after each page holds up its sending
         "theme.base": "light",
         "theme.primaryColor": "#0072B2",
     }

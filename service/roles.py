@@ -1,4 +1,8 @@
-"""Run the worker, the scheduler and the dashboard, together or apart, until told to stop."""
+"""Run the worker, the scheduler and the dashboard, together or apart, until told to stop.
+
+A role imports all that it needs when it is made, before any thread starts: two threads that import
+one package at once can deadlock.
+"""
 
 import logging
 import signal
@@ -7,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
@@ -28,27 +33,35 @@ _GRACE_SECONDS = 8.0
 _LOG_BYTES = 2_000_000
 
 
-def watch_inbox(database: Database, environment: Environment, stop: threading.Event) -> None:
+def inbox_worker() -> RoleBody:
     from fillwatch.ingest.inbox import Inbox
 
-    def in_site_language(reason: str | Phrase) -> str:
-        with database.snapshot() as connection:
-            return say(reason, stored_site(connection).site.language)
+    def watch(database: Database, environment: Environment, stop: threading.Event) -> None:
+        def poll() -> None:
+            inbox.poll()
+            pulse()
 
-    def poll() -> None:
-        inbox.poll()
-        pulse()
+        inbox = Inbox(
+            database, environment.folder("inbox"), say=partial(_in_site_language, database)
+        )
+        pulse, sweep = Pulse(database, "worker"), Steady("The inbox", poll)
+        while not stop.wait(_INBOX_POLL_SECONDS if sweep() else 1.0):
+            pass
 
-    inbox = Inbox(database, environment.folder("inbox"), say=in_site_language)
-    pulse, sweep = Pulse(database, "worker"), Steady("The inbox", poll)
-    while not stop.wait(_INBOX_POLL_SECONDS if sweep() else 1.0):
-        pass
+    return watch
 
 
-def schedule(database: Database, environment: Environment, stop: threading.Event) -> None:
+def _in_site_language(database: Database, reason: str | Phrase) -> str:
+    with database.snapshot() as connection:
+        return say(reason, stored_site(connection).site.language)
+
+
+def scheduler() -> RoleBody:
+    from fillwatch.service.alerts.sending import load_sender
     from fillwatch.service.scheduler.runner import Scheduler
 
-    Scheduler(database, environment, stop).run()
+    load_sender()
+    return lambda database, environment, stop: Scheduler(database, environment, stop).run()
 
 
 def start_logging(file: Path | None = None) -> None:

@@ -15,7 +15,7 @@ from fillwatch.db.locks import Lock, try_to_hold
 from fillwatch.db.messages import Message
 from fillwatch.ingest.site_spec import stored_site
 from fillwatch.service.alerts.outbox import Channel, channels_of
-from fillwatch.service.alerts.sending import send
+from fillwatch.service.alerts.sending import load_sender, send
 from fillwatch.service.days import now
 from fillwatch.service.version import VERSION
 
@@ -32,6 +32,8 @@ def deliver_all(database: Database) -> Counter[str]:
     """Try everything that is waiting now, whatever its back-off. Counts "sent" and "failed"."""
     with database.transaction() as connection:
         channel_ids = messages.channels_with_mail(connection, only_due=False)
+    if channel_ids:
+        load_sender()
     with ThreadPoolExecutor(CHANNELS_AT_ONCE) as pool:
         counts = pool.map(lambda one: deliver_to(database, one, only_due=False), channel_ids)
         return sum(counts, Counter())

@@ -2,11 +2,17 @@
 
 import os
 import re
+from importlib import import_module
 
 from fillwatch.ingest.site_spec import ChannelSpec
 
 _TIMEOUT_SECONDS = 60
 _NOTIFY_TYPES = {"stop": "failure", "warning": "warning", "info": "info"}
+
+
+def load_sender() -> None:
+    """Apprise is slow to import, so that waits for a message, but not for a sending thread."""
+    import_module("fillwatch.ingest.channel_url").is_understood("json://127.0.0.1")
 
 
 def send(channel: ChannelSpec, severity: str, title: str, body: str) -> str | None:

@@ -8,7 +8,9 @@ from fillwatch.db.database import Connection, Database
 from fillwatch.db.heartbeats import claim_daily_job
 from fillwatch.ingest.site_spec import SiteSettings, stored_site
 from fillwatch.service.alerts.digest import queue_digest
+from fillwatch.service.backup import scheduled_backup
 from fillwatch.service.environment import Environment
+from fillwatch.service.reports import write_daily_report
 
 # A morning's digest is of no use in the afternoon. A report or a backup is, whenever it is made.
 _DIGEST_IS_STALE_AFTER = timedelta(hours=1)
@@ -42,8 +44,6 @@ def send_digest(database: Database, now: datetime) -> None:
 
 def write_report(database: Database, environment: Environment, now: datetime) -> None:
     def job(_: Connection, site: SiteSettings) -> None:
-        from fillwatch.service.reports import write_daily_report
-
         write_daily_report(database, environment.folder("reports"), now, site.site.language)
 
     _once_a_day(database, "report", now, lambda site: site.site.report_time, job)
@@ -51,8 +51,6 @@ def write_report(database: Database, environment: Environment, now: datetime) ->
 
 def back_up(database: Database, environment: Environment, now: datetime) -> None:
     def job(_: Connection, site: SiteSettings) -> None:
-        from fillwatch.service.backup import scheduled_backup
-
         scheduled_backup(database, environment.folder("backups"), site.site.backups_kept)
 
     _once_a_day(database, "backup", now, lambda site: site.site.backup_time, job)

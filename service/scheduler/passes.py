@@ -21,6 +21,7 @@ from fillwatch.service.alerts.outbox import Outbox
 from fillwatch.service.alerts.reconcile import Reconciler
 from fillwatch.service.assessment.assess import Assessment
 from fillwatch.service.assessment.stored import assess_stored
+from fillwatch.service.children import exit_with_parent
 from fillwatch.service.days import moment_of, now
 from fillwatch.service.environment import Environment
 from fillwatch.service.version import VERSION
@@ -78,8 +79,6 @@ _help_is_wanted: Any = None
 
 
 def _start_helping(wanted: Any) -> None:
-    from fillwatch.service.children import exit_with_parent
-
     global _help_is_wanted
     _help_is_wanted = wanted
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent says when to stop

@@ -58,3 +58,16 @@ def test_a_message_arrives_though_its_sender_is_killed_and_two_schedulers_raise_
 def test_nothing_is_lost_or_doubled_when_each_part_is_killed(embedded_home):
     landed, _ = survive_kills(kills=3, seed=2)
     assert {victim for victim, _ in landed} == {"worker", "scheduler", "postgres"}
+
+
+def test_roles_import_their_work_before_any_thread_starts():
+    """Two threads that import one package at once can deadlock."""
+    script = (
+        "import sys; from fillwatch.cli.serve import _dashboard_role; "
+        "from fillwatch.service import roles; "
+        "roles.inbox_worker(); roles.scheduler(); _dashboard_role('127.0.0.1', 1); "
+        "print(*sys.modules)"
+    )
+    run = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True)
+    needed = {"ingest.inbox", "service.reports", "service.backup", "service.children"}
+    assert {"apprise", *(f"fillwatch.{name}" for name in needed)} <= set(run.stdout.split())
