@@ -1,12 +1,15 @@
 """How often a simulated section that is overfilled gets no stop, and a safe one gets one.
 
 Readings have 1 mm of noise and come every 1 to 3 days. The true β lies between a third of the
-design value and all of it. The truth is summed slice by slice, apart from the product's code.
+design value and all of it, except in the last cases. The truth is summed slice by slice, apart
+from the product's code.
 """
 
 import sys
 from collections import Counter
+from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -21,11 +24,18 @@ UNIT_WEIGHT = 19.0
 LONGEST_JOB_DAYS = 500
 
 
+class Case(NamedTuple):
+    drainage: str
+    ceilings: tuple[float, float]  # the shares of the true critical height that are filled to
+    gives_least_beta: bool  # as a third of the design value
+    true_over_design: tuple[float, float] = (1 / 3, 1)
+
+
 class Ground:
-    def __init__(self, random, drainage):
+    def __init__(self, random, case):
         pc0_kpa = random.uniform(35, 60)
         self.settings = {
-            "drainage": drainage,
+            "drainage": case.drainage,
             "beta_per_day": random.uniform(0.01, 0.04),
             "cu0_kpa": random.uniform(11, 18),
             "pc0_kpa": pc0_kpa,
@@ -33,7 +43,9 @@ class Ground:
             "stress_factor": random.choice([0.4, 0.5, 1.0]).item(),
             "design_height_m": 12.0,
         }
-        self.beta = self.settings["beta_per_day"] * random.uniform(1 / 3, 1)
+        if case.gives_least_beta:
+            self.settings["least_beta_per_day"] = self.settings["beta_per_day"] / 3
+        self.beta = self.settings["beta_per_day"] * random.uniform(*case.true_over_design)
         self.delayed_mm_per_m = random.uniform(35, 110)
         self.instant_mm_per_m = self.delayed_mm_per_m * random.uniform(0.1, 0.3)
 
@@ -81,11 +93,11 @@ def assessed_on(day, ground, lifts, random):
     return assessed(lifts, readings, day, **ground.settings)
 
 
-def outcome_of_overfilling(seed, drainage, ceilings):
+def outcome_of_overfilling(seed, case):
     """Only the permit's own rules count, though a thick lift may break a rate limit too."""
     random = np.random.default_rng([1, seed])
-    ground = Ground(random, drainage)
-    lifts = overfilled(ground, random, ceilings)
+    ground = Ground(random, case)
+    lifts = overfilled(ground, random, case.ceilings)
     _, end_day, height_m = lifts[-1]
     assert height_m > 1.05 * ground.critical_m(lifts, end_day)
     episodes = assessed_on(end_day, ground, lifts, random).episodes
@@ -96,12 +108,12 @@ def outcome_of_overfilling(seed, drainage, ceilings):
     return "alert that ended at once" if was_raised else "missed"
 
 
-def stops_of_a_safe_job(seed, drainage, ceilings):
+def stops_of_a_safe_job(seed, case):
     """The rules that stopped it at any time. Jobs that break the rate limit are drawn again."""
     for attempt in range(100):
         random = np.random.default_rng([2, seed, attempt])
-        ground = Ground(random, drainage)
-        lifts = kept_under(ground, random, ceilings)
+        ground = Ground(random, case)
+        lifts = kept_under(ground, random, case.ceilings)
         last_day = lifts[-1][1] + 60
         if np.diff(ground.settlement_mm(lifts, np.arange(last_day))).max() < 10:
             break
@@ -110,19 +122,21 @@ def stops_of_a_safe_job(seed, drainage, ceilings):
 
 
 def main():
-    for drainage in ("radial", "vertical"):
-        for ceilings in ((0.7, 0.9), (0.9, 0.9)):
-            outcomes = Counter(
-                outcome_of_overfilling(seed, drainage, ceilings) for seed in range(SECTIONS)
-            )
-            stops = [stops_of_a_safe_job(seed, drainage, ceilings) for seed in range(SECTIONS)]
-            by_rule = dict(Counter(rule for rules in stops for rule in rules))
-            print(
-                f"{drainage}, filled to {ceilings[0]} to {ceilings[1]} of the true Hcr: "
-                f"{outcomes['missed']} of {SECTIONS} overfilled sections missed {dict(outcomes)}, "
-                f"{sum(map(bool, stops))} of {SECTIONS} safe ones stopped {by_rule}",
-                flush=True,
-            )
+    drainages = "radial", "vertical"
+    cases = [Case(*one) for one in product(drainages, ((0.7, 0.9), (0.9, 0.9)), (False, True))]
+    # Ground that is slower than the designer vouched for.
+    for drainage, gives_least_beta in product(drainages, (False, True)):
+        cases.append(Case(drainage, (0.7, 0.9), gives_least_beta, (1 / 20, 1 / 6)))
+    for case in cases:
+        outcomes = Counter(outcome_of_overfilling(seed, case) for seed in range(SECTIONS))
+        stops = [stops_of_a_safe_job(seed, case) for seed in range(SECTIONS)]
+        by_rule = dict(Counter(rule for rules in stops for rule in rules))
+        print(
+            f"{case}:\n"
+            f"  {outcomes['missed']} of {SECTIONS} overfilled sections missed {dict(outcomes)}, "
+            f"{sum(map(bool, stops))} of {SECTIONS} safe ones stopped {by_rule}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

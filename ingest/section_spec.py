@@ -67,6 +67,7 @@ class SectionSpec(CrossSectionSpec):
 
     drainage: consolidation.Drainage = "vertical"
     beta_per_day: float | None = Field(None, ge=1e-6, le=10)
+    least_beta_per_day: float | None = Field(None, ge=1e-6, le=10)
     cv_m2_per_day: float | None = Field(None, gt=0, le=100)
     drainage_path_m: float | None = Field(None, gt=0)
     ch_m2_per_day: float | None = Field(None, gt=0, le=100)
@@ -101,7 +102,11 @@ class SectionSpec(CrossSectionSpec):
     def _is_consistent(self) -> Self:
         if self.surcharge_m >= self.design_height_m:
             raise ValueError("surcharge_m is part of design_height_m, so it must be smaller.")
-        self.design_beta_per_day()
+        if (self.design_beta_per_day() or 0.0) < (self.least_beta_per_day or 0.0):
+            raise ValueError(
+                "least_beta_per_day needs a design β that is no smaller. Lower it, or give "
+                "beta_per_day."
+            )
         kinds = {id_key(point.id): point.kind for point in self.point}
         if len(kinds) < len(self.point):
             raise ValueError("two points have the same id. Rename one.")

@@ -31,6 +31,7 @@ _OTHER_NAMES = {
     "max_reading_age_days": "最长观测间隔",
     "drainage": "排水方式,排水条件,排水",
     "beta_per_day": "β,固结参数β,固结参数,设计β",
+    "least_beta_per_day": "least β,β下限,固结参数β下限",
     "cv_m2_per_day": "竖向固结系数,竖向固结系数cv",
     "ch_m2_per_day": "水平固结系数,水平向固结系数,径向固结系数,水平固结系数ch",
     "drainage_path_m": "排水距离,排水路径",

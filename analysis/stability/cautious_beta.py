@@ -21,6 +21,7 @@ _LOG_BETA = np.log(np.geomspace(*BETA_BOUNDS_PER_DAY, 160))
 _STEP = _LOG_BETA[1] - _LOG_BETA[0]
 _LOG_NODES = np.arange(-10.0, 9.0, 0.3)
 _FINEST_SPACING_DAYS = 0.5  # a logger's readings within half a day say nothing new about β
+_CLEARLY = 6.0  # times the 90 % allowance, or four standard errors: it is asked at every reading
 _NOTABLE_RISE_M = 0.1  # of fill: unless a gauge rises by this much, which scatter doesn't do
 
 
@@ -35,8 +36,39 @@ class BetaTrack:
         steps = np.concatenate(([np.inf], self.beta_per_day))
         return steps[np.searchsorted(self.day, days, side="right")]
 
+    def before(self, day: float) -> "BetaTrack":
+        return BetaTrack(self.day[self.day < day], self.beta_per_day[self.day < day])
+
+    @property
+    def last_per_day(self) -> float:
+        return float(self.beta_per_day[-1]) if len(self.day) else np.inf
+
 
 NO_TRACK = BetaTrack(np.empty(0), np.empty(0))
+
+
+@dataclass(frozen=True)
+class BetaInterval:
+    """The 90 % interval of a plate's β, from the readings up to each one."""
+
+    day: Floats
+    low_per_day: Floats
+    high_per_day: Floats
+    shows_consolidation: Flags  # a stuck plate doesn't, and rules out no β either
+    speeding_up: Flags
+
+    def supported(self, shown_beta: float = 0.0, vouched_beta: float = 0.0) -> BetaTrack:
+        """The low end, or a β that other plates have shown or that the designer vouches for,
+        as long as these readings don't rule it out."""
+        beta = self.low_per_day.copy()
+        for presumed in (shown_beta, vouched_beta * self.shows_consolidation):
+            beta = np.maximum(beta, presumed * (presumed <= self.high_per_day))
+        for number in np.flatnonzero(self.speeding_up[1:]) + 1:
+            beta[number] = min(beta[number], beta[number - 1])
+        return BetaTrack(self.day, beta)
+
+
+_NO_INTERVAL = BetaInterval(*np.empty((3, 0)), *np.empty((2, 0), dtype=bool))
 
 
 def slowest(tracks: Sequence[BetaTrack]) -> BetaTrack:
@@ -44,12 +76,6 @@ def slowest(tracks: Sequence[BetaTrack]) -> BetaTrack:
         return NO_TRACK
     days = np.unique(np.concatenate([track.day for track in tracks]))
     return BetaTrack(days, np.min([track.at(days) for track in tracks], axis=0))
-
-
-def held_through_silence(track: BetaTrack) -> BetaTrack:
-    """What the ground has shown stays true after the last plate is retired."""
-    speaks = np.isfinite(track.beta_per_day)
-    return BetaTrack(track.day[speaks], track.beta_per_day[speaks])
 
 
 @cache
@@ -79,23 +105,27 @@ def spaced_out(day: Floats) -> Ints:
     return np.unique(np.floor(day / _FINEST_SPACING_DAYS), return_index=True)[1]
 
 
-def plate_track(ramps: Ramps, plate: Series, speeding_up: Flags, drainage: Drainage) -> BetaTrack:
-    """The low end of the fitted β's 90 % interval, from the readings up to each one."""
+def plate_interval(
+    ramps: Ramps, plate: Series, speeding_up: Flags, drainage: Drainage
+) -> BetaInterval:
     if len(ramps.size) == 0:
-        return NO_TRACK
+        return _NO_INTERVAL
     trusted = np.flatnonzero(~plate.suspect)
     used = trusted[spaced_out(plate.day[trusted])]
     day, settlement_mm = plate.day[used], plate.value[used]
     first = int(np.searchsorted(day, ramps.start_day[0], side="right")) + READINGS_TO_TRUST - 1
     if first >= len(day):
-        return NO_TRACK
+        return _NO_INTERVAL
     load = ramps.total_at(day)
     consolidated = load - _pending_on_grid(ramps, day, drainage)
-    log_beta = _low_log_beta(load, consolidated, settlement_mm, first)
-    beta = np.exp(log_beta) * (log_beta > _LOG_BETA[0] + 1e-9)  # on its bound it has no low end
-    for number in np.flatnonzero(speeding_up[used][first + 1 :]) + 1:
-        beta[number] = min(beta[number], beta[number - 1])
-    return BetaTrack(day[first:], beta)
+    low, high, shows_consolidation = _log_beta_interval(load, consolidated, settlement_mm, first)
+    return BetaInterval(
+        day[first:],
+        np.exp(low) * (low > _LOG_BETA[0] + 1e-9),  # on its bound it has no low end
+        np.exp(high),
+        shows_consolidation,
+        speeding_up[used][first:],
+    )
 
 
 class _Products(NamedTuple):
@@ -128,8 +158,13 @@ def _pairs(p: Floats, r: Floats, y: Floats) -> list[tuple[Floats, Floats]]:
     return [(p, p), (p, r), (r, r), (p, y), (r, y), (y, y)]
 
 
-def _low_log_beta(load: Floats, consolidated: Floats, settlement_mm: Floats, first: int) -> Floats:
-    """Fit y = zero + instant·p + delayed·r to every leading part of a record, by running sums."""
+def _log_beta_interval(
+    load: Floats, consolidated: Floats, settlement_mm: Floats, first: int
+) -> tuple[Floats, Floats, Flags]:
+    """Fit y = zero + instant·p + delayed·r to every leading part of a record, by running sums.
+
+    Gives both ends of the interval, and whether the fit needs its delayed part.
+    """
     columns = [values - values[..., :1] for values in (load, consolidated, settlement_mm)]
     count = np.arange(first + 1.0, len(load) + 1)
     p, r, y = columns
@@ -147,12 +182,19 @@ def _low_log_beta(load: Floats, consolidated: Floats, settlement_mm: Floats, fir
     step_squares += b * (b * steps.rr[best] + 2 * a * steps.pr[best] - 2 * steps.ry[best])
     rho = lag_one_correlation(least, step_squares, count)
 
-    weighted = ((1 - rho) ** 2 * one + rho * step for one, step in zip(levels, steps, strict=True))
-    squares = _Products(*weighted).best_fit()[2]
+    weighted = _Products(
+        *((1 - rho) ** 2 * one + rho * step for one, step in zip(levels, steps, strict=True))
+    )
+    squares = weighted.best_fit()[2]
     vertex, least = _parabola_vertex(squares)
-    low = _first_plausible(squares - least, vertex, allowance_90(least, count))
+    excess, allowance = squares - least, allowance_90(least, count)
+    mirror = _LOG_BETA[0] + _LOG_BETA[-1]
+    low = _first_plausible(excess, vertex, allowance)
+    high = mirror - _first_plausible(excess[::-1], mirror - vertex, allowance)
+    instant_alone = weighted.yy - np.maximum(weighted.py, 0) ** 2 / np.maximum(weighted.pp, 1e-9)
+    shows_consolidation = instant_alone - least > _CLEARLY * allowance
     # Rates weigh a fast layer more than levels do, so the plain fit is a ceiling.
-    return np.minimum(low, plain_log_beta)
+    return np.minimum(low, plain_log_beta), high, shows_consolidation
 
 
 def _parabola_vertex(squares: Floats) -> tuple[Floats, Floats]:

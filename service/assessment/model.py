@@ -15,6 +15,7 @@ from fillwatch.analysis.stability import cautious_beta, lifts
 from fillwatch.analysis.stability.capacity import Capacity, SlipHeight
 from fillwatch.analysis.stability.cautious_beta import BetaTrack
 from fillwatch.analysis.stability.chart import ChartPath, chart_path
+from fillwatch.analysis.stability.credit import Credit, PlateEvidence
 from fillwatch.analysis.stability.movement import Movement, watch_movement
 from fillwatch.analysis.stability.pore_pressure import PorePressure, watch_pore_pressure
 from fillwatch.analysis.stability.slip_height import SlipModel
@@ -160,54 +161,39 @@ class SectionModel:
             return Phrase("No plate has been read yet.")
         return self.fit_of(self.centre_plate)
 
-    def _until_retired(self, point: PointSpec, track: BetaTrack) -> BetaTrack:
-        retired_day = self.retired_day(point)
-        if retired_day is None:
-            return track
-        kept = track.day < retired_day
-        return BetaTrack(
-            np.append(track.day[kept], retired_day), np.append(track.beta_per_day[kept], np.inf)
+    def _plate_evidence(self, point: PointSpec, series: Series) -> PlateEvidence:
+        interval = cautious_beta.plate_interval(
+            self.ramps,
+            self._watched(point, series),
+            self.movements[point.id].speeding_up,
+            self.spec.drainage,
         )
+        return PlateEvidence(point.id, float(series.day[0]), self.retired_day(point), interval)
+
+    def _piezometer_track(self, point: PointSpec) -> BetaTrack:
+        gauge = self.pore_pressures[point.id]
+        kpa_per_m = point.stress_factor * self.spec.fill_unit_weight_kn_m3
+        excess_m = (gauge.excess_kpa - self.scatters[point.id].likely) / kpa_per_m
+        track = cautious_beta.piezometer_track(self.ramps, gauge.day, excess_m, self.spec.drainage)
+        return track.before(self.retired_day(point) or np.inf)
 
     @cached_property
-    def plate_betas(self) -> dict[str, BetaTrack]:
-        tracks = {}
-        for point, series in self.readings("plate"):
-            if point.in_permit:
-                watched, speeding_up = self._watched(point, series), self.movements[point.id]
-                track = cautious_beta.plate_track(
-                    self.ramps, watched, speeding_up.speeding_up, self.spec.drainage
-                )
-                tracks[point.id] = self._until_retired(point, track)
-        return tracks
-
-    @cached_property
-    def piezometer_betas(self) -> dict[str, BetaTrack]:
-        tracks = {}
-        for name, gauge in self.pore_pressures.items():
-            point = self.points[name]
-            if point.in_permit:
-                kpa_per_m = point.stress_factor * self.spec.fill_unit_weight_kn_m3
-                excess_m = (gauge.excess_kpa - self.scatters[name].likely) / kpa_per_m
-                track = cautious_beta.piezometer_track(
-                    self.ramps, gauge.day, excess_m, self.spec.drainage
-                )
-                tracks[name] = self._until_retired(point, track)
-        return tracks
-
-    @cached_property
-    def credited_beta(self) -> BetaTrack:
-        """The β that strength is credited with. It is zero until a plate supports one."""
+    def credit(self) -> Credit:
+        """The β that strength is credited with, and where it comes from."""
         design_beta = self.spec.design_beta_per_day()
         if design_beta is None:
-            return BetaTrack(np.array([-np.inf]), np.zeros(1))
-        in_use = cautious_beta.slowest(list(self.plate_betas.values()))
-        plates = cautious_beta.held_through_silence(in_use)
-        supported = plates.beta_per_day
-        if not self.spec.trust_fit:
-            supported = np.minimum(supported, design_beta)
-        capped = BetaTrack(np.append(-np.inf, plates.day), np.append(0.0, supported))
-        return cautious_beta.slowest([capped, *self.piezometer_betas.values()])
+            return Credit()
+        gauges = [point for point, _ in self.readings("piezometer") if point.in_permit]
+        return Credit(
+            [self._plate_evidence(*read) for read in self.readings("plate") if read[0].in_permit],
+            {point.id: self._piezometer_track(point) for point in gauges},
+            np.inf if self.spec.trust_fit else design_beta,
+            self.spec.least_beta_per_day or 0.0,
+        )
+
+    @property
+    def credited_beta(self) -> BetaTrack:
+        return self.credit.beta
 
     @cached_property
     def capacity(self) -> Capacity | None:

@@ -1,5 +1,6 @@
 """How much may be placed now, and if not the planned lift, from when."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,7 +9,7 @@ import numpy as np
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.settlement.loads import ROUNDING_M
 from fillwatch.analysis.settlement.rate_fit import READINGS_TO_TRUST
-from fillwatch.analysis.stability.cautious_beta import BetaTrack, held_through_silence
+from fillwatch.analysis.stability.cautious_beta import BetaTrack
 from fillwatch.service.assessment.model import SectionModel
 
 
@@ -81,22 +82,38 @@ def permit_of(model: SectionModel) -> Permit | None:
     )
 
 
-def _setting(tracks: dict[str, BetaTrack], beta_per_day: float) -> str | None:
-    latest = {name: track.at(np.array([np.inf]))[0] for name, track in tracks.items()}
-    return next((name for name, beta in latest.items() if beta == beta_per_day), None)
+def _setting(tracks: Mapping[str, BetaTrack], beta_per_day: float) -> str | None:
+    return next((name for name, one in tracks.items() if one.last_per_day == beta_per_day), None)
 
 
 def _beta_source(model: SectionModel, beta: float) -> Phrase:
-    if model.spec.design_beta_per_day() is None:
+    credit, design_beta = model.credit, model.spec.design_beta_per_day()
+    if design_beta is None:
         return Phrase("No strength gain is credited: the section has no design β.")
-    if gauge := _setting(model.piezometer_betas, beta):
+    gauge = _setting(credit.piezometers, beta)
+    if gauge and model.retired_day(model.points[gauge]) is None:
         return Phrase(
             "Strength gain is held to β = {beta:.3g}/day by piezometer {point}.",
             beta=beta,
             point=gauge,
         )
-    with_retired = {name: held_through_silence(t) for name, t in model.plate_betas.items()}
-    plate = _setting(model.plate_betas, beta) or _setting(with_retired, beta)
+    if retired := gauge or _setting(credit.retired_caps, beta):
+        return Phrase(
+            "Strength gain is held to β = {beta:.3g}/day by what {point} showed before it was "
+            "retired. If its readings were wrong, exclude them or leave it out of the permit.",
+            beta=beta,
+            point=retired,
+        )
+    if beta == model.spec.least_beta_per_day:
+        return Phrase(
+            "Strength gain uses the designer's least β = {beta:.3g}/day, which the readings "
+            "neither confirm nor rule out.",
+            beta=beta,
+        )
+    lows = {
+        one.name: BetaTrack(one.interval.day, one.interval.low_per_day) for one in credit.plates
+    }
+    plate = _setting(credit.supported if beta == 0 else lows, beta)
     if plate and beta == 0:
         return Phrase(
             "No strength gain is credited yet: plate {point} doesn't show how fast the ground "
@@ -109,8 +126,12 @@ def _beta_source(model: SectionModel, beta: float) -> Phrase:
             beta=beta,
             point=plate,
         )
-    if beta > 0:
+    if beta == design_beta:
         return Phrase("Strength gain uses the design β = {beta:.3g}/day.", beta=beta)
+    if beta > 0:
+        return Phrase(
+            "Strength gain stays at β = {beta:.3g}/day, which earlier readings showed.", beta=beta
+        )
     return Phrase(
         "No strength gain is credited until a plate has {count} readings under load.",
         count=READINGS_TO_TRUST,

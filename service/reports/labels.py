@@ -13,6 +13,7 @@ SETTINGS = {
     "original_ground_level_m": Phrase("Original ground level (m)"),
     "drainage": Phrase("Drainage"),
     "design_beta_per_day": Phrase("Design β (1/day)"),
+    "least_beta_per_day": Phrase("Least β that the designer vouches for (1/day)"),
     "trust_fit": Phrase("Fitted β may exceed the design β"),
     "sc_mm": Phrase("Design consolidation settlement Sc (mm)"),
     "swelling_ratio": Phrase("Swelling over settlement"),

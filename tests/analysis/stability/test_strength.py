@@ -7,7 +7,7 @@ from support.sections import history_of
 
 from fillwatch.analysis.records.series import Series
 from fillwatch.analysis.stability.capacity import Capacity
-from fillwatch.analysis.stability.cautious_beta import piezometer_track, plate_track
+from fillwatch.analysis.stability.cautious_beta import piezometer_track, plate_interval
 from fillwatch.analysis.stability.strength import Foundation, consolidated_height_m
 
 DRAINAGES = st.sampled_from(["vertical", "radial", "combined"])
@@ -20,10 +20,14 @@ def gain_m(lifts, days, beta, drainage, above_m=0.0):
     return consolidated_height_m(history_of(lifts), drainage, *arrays)
 
 
-def low_beta(days, settlement_mm, drainage):
+def interval(days, settlement_mm, drainage):
     calm = np.zeros(len(days), dtype=bool)
     ramps = history_of(LIFTS).settling_ramps()
-    return plate_track(ramps, Series.of(days, settlement_mm), calm, drainage)
+    return plate_interval(ramps, Series.of(days, settlement_mm), calm, drainage)
+
+
+def low_beta(days, settlement_mm, drainage):
+    return interval(days, settlement_mm, drainage).supported()
 
 
 @given(DRAINAGES, st.floats(0.002, 0.1), st.floats(0, 4.5))
@@ -84,6 +88,16 @@ def test_with_noise_the_supported_beta_is_above_the_truth_one_time_in_twenty(dra
     betas = np.array([track.beta_per_day for track in tracks])
     assert (betas > 0.015).mean() == pytest.approx(0.05, abs=0.02)
     assert np.median(betas[:, -1]) > 0.8 * 0.015
+
+
+@pytest.mark.parametrize("drainage", ["vertical", "radial"])
+def test_with_noise_the_high_end_is_below_the_truth_about_one_time_in_twenty_at_most(drainage):
+    days, random = np.arange(0.0, 120, 2), np.random.default_rng(4)
+    clean = truth.settlement_mm(LIFTS, days, 0.015, drainage)
+    found = [interval(days, clean + random.normal(0, 1, 60), drainage) for _ in range(100)]
+    highs = np.array([one.high_per_day for one in found])
+    assert 0.01 < (highs < 0.015).mean() < 0.07  # while β is hidden, it is never too low
+    assert np.median(highs[:, -1]) < 1.25 * 0.015
 
 
 def test_each_step_of_the_track_uses_no_later_reading():

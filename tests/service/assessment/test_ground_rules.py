@@ -170,9 +170,9 @@ def test_a_loggers_later_readings_do_not_change_the_beta_that_it_gave_earlier():
     readings = gauge(1.0, beta=0.01)
     noise_kpa = np.random.default_rng(2).normal(0, 0.5, len(hours))
     readings["U"] = hours, np.interp(hours, *readings["U"]) + noise_kpa
-    afterwards = assessed(LIFTS, readings, 41.9).model.piezometer_betas["U"]
+    afterwards = assessed(LIFTS, readings, 41.9).model.credit.piezometers["U"]
     for day in (40.01, 40.1, 40.2):
-        then = assessed(LIFTS, readings, day).model.piezometer_betas["U"]
+        then = assessed(LIFTS, readings, day).model.credit.piezometers["U"]
         assert afterwards.at(np.array([DAY_ZERO + day])) == pytest.approx(then.beta_per_day[-1:])
 
 
