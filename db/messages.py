@@ -66,6 +66,13 @@ def drop_unsent(connection: Connection, channel_id: int, kind: MessageKind) -> N
     )
 
 
+def is_outdated(connection: Connection, message_id: int) -> bool:
+    """Whether an alert has been raised or cleared on its channel since it was queued."""
+    sql = """SELECT EXISTS (SELECT FROM message AS later JOIN message AS this USING (channel_id)
+             WHERE this.id = :id AND later.id > :id AND later.alert_id IS NOT NULL)"""
+    return bool(execute(connection, sql, id=message_id).scalar_one())
+
+
 def drop_unsent_summary(connection: Connection, alert_id: int) -> bool:
     """True if the alert was still waiting for a summary, and now isn't in it."""
     dropped = execute(

@@ -14,7 +14,9 @@ from fillwatch.db.database import Connection, Database
 from fillwatch.db.locks import Lock, try_to_hold
 from fillwatch.db.messages import Message
 from fillwatch.ingest.site_spec import stored_site
+from fillwatch.service.alerts.digest import queue_digest
 from fillwatch.service.alerts.outbox import Channel, channels_of
+from fillwatch.service.alerts.reminders import remind_afresh
 from fillwatch.service.alerts.sending import load_sender, send
 from fillwatch.service.days import now
 from fillwatch.service.version import VERSION
@@ -51,8 +53,22 @@ def deliver_to(database: Database, channel_id: int, only_due: bool = True) -> Co
             batch = _next_batch(connection, channel_id, only_due) if channel else []
             if channel is None or not batch:
                 break
-            counts["sent" if _send_batch(connection, channel, batch) else "failed"] += 1
+            if not _renewed(connection, channel, batch[0]):
+                counts["sent" if _send_batch(connection, channel, batch) else "failed"] += 1
     return counts
+
+
+def _renewed(connection: Connection, channel: Channel, message: Message) -> bool:
+    """Digests and reminders tell how things stand, so one that news has overtaken is written
+    again. An old permit must not arrive after a stop, nor a reminder after its all-clear."""
+    if message.alert_id is not None or not messages.is_outdated(connection, message.id):
+        return False
+    messages.drop_unsent(connection, channel.id, message.kind)
+    if message.kind == "digest":
+        queue_digest(connection, now(), only_for=channel.id)
+    else:
+        remind_afresh(connection, channel, message.kind == "escalation", now())
+    return True
 
 
 def _next_batch(connection: Connection, channel_id: int, only_due: bool) -> list[Message]:

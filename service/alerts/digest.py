@@ -11,11 +11,11 @@ from fillwatch.service.assessment.verdict import BY_URGENCY
 from fillwatch.service.sections import by_urgency, stored_statuses
 
 
-def queue_digest(connection: Connection, now: datetime) -> int:
-    """Returns how many channels get it."""
+def queue_digest(connection: Connection, now: datetime, only_for: int | None = None) -> int:
+    """Returns how many channels get it. `only_for` is a channel's id."""
     site = stored_site(connection)
     outbox = Outbox(connection, site, now)
-    channels = [channel for channel in outbox.channels if channel.wants_digest]
+    channels = [one for one in outbox.channels if one.wants_digest and only_for in {None, one.id}]
     statuses = by_urgency(stored_statuses(connection, now, scheduler_is_alive=True))
     for channel in channels:
         own = [status for status in statuses if channel.follows(status["id"])]

@@ -7,7 +7,7 @@ from fillwatch.db import alerts
 from fillwatch.db.alerts import Alert
 from fillwatch.db.database import Connection, Database
 from fillwatch.ingest.site_spec import SiteSpec, stored_site
-from fillwatch.service.alerts.outbox import Outbox
+from fillwatch.service.alerts.outbox import Channel, Outbox
 
 _LONGEST_GAP = timedelta(days=1)
 
@@ -31,6 +31,21 @@ def chase_unanswered(database: Database, now: datetime) -> None:
             elif alert.severity == "stop":
                 stops.append(alert)
         _chase(connection, outbox, site.site, stops, now)
+
+
+def remind_afresh(
+    connection: Connection, channel: Channel, is_escalation: bool, now: datetime
+) -> None:
+    """Of the stops that are still unanswered, if there are any."""
+    outbox = Outbox(connection, stored_site(connection), now)
+    stops = [
+        alert
+        for alert in alerts.list_alerts(connection, only_open=True)
+        if alert.severity == "stop" and alert.acknowledged_at is None
+        if channel.wants(alert) and not outbox.is_silenced(alert)
+    ]
+    if stops:
+        outbox.remind(channel, stops, is_escalation)
 
 
 def _is_reminder_due(stop: Alert, site: SiteSpec, now: datetime) -> bool:

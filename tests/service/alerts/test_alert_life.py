@@ -134,6 +134,26 @@ def test_a_refused_message_is_shown_retried_within_a_minute_and_sent_in_order(si
     assert "s3cret" not in f"{report} {log.getvalue()} {fillwatch('channel', 'list').stdout}"
 
 
+def test_a_reminder_that_is_held_up_does_not_follow_its_all_clear(site, hook):
+    site.run(BAD_NOON)
+    hook.status = 503
+    assert site.run("2024-04-23T13:01")["undelivered"] == 1
+    hook.status = 200
+    assert site.run("2024-04-26")["undelivered"] == 0
+    assert (len(starting(hook.titles, "All clear")), starting(hook.titles, "Reminder")) == (2, [])
+
+
+def test_a_digest_that_is_held_up_gives_no_old_permit_after_a_stop(database, hook):
+    site = Worksite(database, channel=[{"url": hook.url}])
+    site.load(last="2024-04-22", ending_today=True).run()
+    with database.transaction() as connection:
+        queue_digest(connection, now())
+    site.store(f"section,time,height_m\nK14+175,{now().astimezone(SITE.zone).date()},4.9\n")
+    site.run()
+    (digest,) = starting(hook.titles, "Permits")
+    assert "1 stop, 0 unknown, 0 hold, 0 go" in digest
+
+
 def test_a_channel_is_tested_by_command_and_its_address_may_be_in_a_variable(
     database, hook, monkeypatch
 ):
