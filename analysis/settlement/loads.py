@@ -38,6 +38,13 @@ class Ramps:
         return np.clip(placed, 0, 1) @ self.size
 
 
+def _start_of(end_day: float, logged_day: float, placing_days: float) -> float:
+    if not np.isfinite(logged_day):
+        return end_day - placing_days
+    # Two equal dates both stand at noon, and the lift can't have begun the day before.
+    return logged_day if logged_day < end_day else end_day - min(placing_days, 0.5)
+
+
 @dataclass(frozen=True)
 class LoadHistory:
     """Lifts and removals in order, none overlapping. `height_m` is the thickness after each."""
@@ -56,8 +63,7 @@ class LoadHistory:
         for day, height_m, started_day in entries:
             height_m = max(height_m, 0.0)  # a survey of bare ground scatters below zero
             if abs(height_m - accepted_m) > tolerance_m + ROUNDING_M:
-                has_start = np.isfinite(started_day) and started_day < day
-                start_day = max(started_day if has_start else day - placing_days, previous_day)
+                start_day = max(_start_of(day, started_day, placing_days), previous_day)
                 lifts.append((min(start_day, day - SHORTEST_LIFT_DAYS), day, height_m))
                 accepted_m = height_m
             previous_day = day

@@ -41,6 +41,25 @@ def next_overdue_day(model: SectionModel) -> float:
     return float(min((day for day in days if day >= model.as_of_day), default=np.inf))
 
 
+def lacking_sound_readings(model: SectionModel) -> Iterator[Phrase]:
+    """Points that are read on time, but only with suspect results. Those keep nothing fresh."""
+    for point, series in model.readings("plate", "toe", "piezometer"):
+        if not series.suspect[-1] or model.retired_day(point) is not None:
+            continue
+        sound_days = series.day[~series.suspect]
+        days = np.array([sound_days[-1] if len(sound_days) else series.day[0], series.day[-1]])
+        sound_until, read_until = (
+            _overdue_from(model, day, allowed)
+            for day, allowed in zip(days, _allowed_age_days(model, days), strict=True)
+        )
+        if sound_until < model.as_of_day <= read_until:
+            yield Phrase(
+                "{point} has had only suspect readings since {date}. Read it again.",
+                point=point.id,
+                date=date_of(days[0], model.site.zone).isoformat(),
+            )
+
+
 def overdue_episodes(model: SectionModel) -> Iterator[Episode]:
     for point in model.points.values():
         if len(model.series.points[point.id]):

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Literal
 
+import numpy as np
+
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.stability.lifts import fill_rate_spells
 from fillwatch.analysis.stability.spells import Spell
@@ -41,14 +43,27 @@ def _episode(
     return Episode(rule, severity, point, spell.began_day, ended_day, *numbers, message)
 
 
+def _lift_too_fast(model: SectionModel, spell: Spell) -> Phrase:
+    too_fast = Phrase(
+        "The lift of {date} went on at {value:.3f} m/day; {limit:.3f} m/day was permitted.",
+        date=date_of(spell.began_day, model.site.zone).isoformat(),
+        value=spell.value,
+        limit=spell.limit,
+    )
+    log = model.series.fill
+    has_start = np.isfinite(log.started_day[log.day == spell.began_day]).any()
+    if has_start or spell.ended_day != spell.began_day:
+        return too_fast
+    return Phrase(
+        "{too_fast} It fitted by its end, and its start was not logged. Log the start to have it "
+        "judged from then.",
+        too_fast=too_fast,
+    )
+
+
 def _fill_episodes(model: SectionModel) -> Iterator[Episode]:
     for spell in fill_rate_spells(model.judged_lifts, model.over_height):
-        message = Phrase(
-            "The lift of {date} went on at {value:.3f} m/day; {limit:.3f} m/day was permitted.",
-            date=date_of(spell.began_day, model.site.zone).isoformat(),
-            value=spell.value,
-            limit=spell.limit,
-        )
+        message = _lift_too_fast(model, spell)
         yield _episode("fill_rate", "stop", None, spell, spell.ended_day, message)
     for spell in model.over_height:
         message = Phrase(

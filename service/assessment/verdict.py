@@ -8,6 +8,7 @@ from typing import Literal
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.service.assessment.model import SectionModel
 from fillwatch.service.assessment.permit import Permit
+from fillwatch.service.assessment.record_episodes import lacking_sound_readings
 from fillwatch.service.assessment.rules import Episode
 from fillwatch.service.days import date_of, moment_of, noon_of
 
@@ -31,7 +32,7 @@ def decide(model: SectionModel, permit: Permit | None, episodes: list[Episode]) 
     current = [episode for episode in episodes if episode.is_open]
     stops = [episode for episode in current if episode.severity == "stop"]
     unknowns = [*_missing(model), *(e.message for e in current if e.rule == "no_data")]
-    unknowns += _unconfirmed(model)
+    unknowns += [*_unconfirmed(model), *lacking_sound_readings(model)]
     warnings = [e.message for e in current if e.severity == "warning" and e.rule != "no_data"]
     obstacles = (*(e.message for e in stops if e.rule not in _RULES_THAT_TIME_CURES), *unknowns)
     context = (*warnings, *_basis(model, permit))

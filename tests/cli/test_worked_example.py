@@ -53,6 +53,18 @@ def test_a_lift_logged_by_its_date_stops_work_from_the_start_of_that_day(loaded)
     assert (early["verdict"], early["height_m"], early["permitted_lift_m"]) == ("stop", 4.5, 0)
 
 
+@pytest.mark.parametrize("started", ["2024-05-03", "2024-05-03 08:00"])
+def test_a_permitted_lift_with_no_start_says_that_logging_it_settles_the_alert(database, started):
+    site = Worksite(database).load(last="2024-05-03")
+    site.store("section,time,height_m\nK14+175,2024-05-03,4.99\n")
+    site.run("2024-05-03")
+    needless, real = site.alerts("fill_rate")
+    assert ("Log the start" in needless["message"], "Log the" in real["message"]) == (True, False)
+    site.store(f"section,time,height_m,started\nK14+175,2024-05-03,4.99,{started}\n")
+    site.run("2024-05-03")
+    assert site.alerts("fill_rate") == [real]
+
+
 def test_there_is_one_fill_rate_alert_however_often_it_runs(loaded):
     for as_of in (["--as-of", "2024-04-23"], [], ["--as-of", "2024-04-01"], []):
         assert fillwatch("run", *as_of).status == 0

@@ -18,9 +18,9 @@ def test_a_lift_starts_placing_days_earlier_but_not_before_the_previous_entry():
     assert lifts_of([0, 10, 11], [0, 0.5, 1.0], placing_days=3) == [(7, 10, 0.5), (10, 11, 1.0)]
 
 
-def test_a_logged_start_is_used_unless_it_leaves_the_lift_no_time():
+def test_a_logged_start_is_used_and_one_on_the_same_date_is_that_days_beginning():
     found = lifts_of([0, 10, 20], [0, 0.5, 1.0], started=[np.nan, 4, 20])
-    assert found == [(4, 10, 0.5), (19, 20, 1.0)]
+    assert found == [(4, 10, 0.5), (19.5, 20, 1.0)]
 
 
 def test_fill_in_place_at_the_first_entry_is_a_lift_that_ends_there():

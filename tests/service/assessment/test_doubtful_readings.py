@@ -65,3 +65,11 @@ def test_a_toe_reading_left_at_zero_does_not_clear_the_chart():
 def test_a_plate_reading_left_at_zero_is_no_spreading():
     assessment = resolved_on(56, P=np.where(DAYS == 55, 0.0, CALM_MM), T=0.25 * CALM_MM)
     assert episodes(assessment, "stability_chart") == []
+
+
+@pytest.mark.parametrize(("day", "verdict"), [(52, "go"), (53, "unknown"), (58, "go")])
+def test_suspect_readings_keep_no_permit_fresh(day, verdict):
+    assessment = resolved_on(day, DISTURBED * ((DAYS > 45) & (DAYS < 58)), P=CALM_MM)
+    assert assessment.status["verdict"] == verdict
+    says_why = "only suspect readings since 2024-04-15" in str(assessment.decision.reasons[0])
+    assert says_why == (verdict == "unknown")
