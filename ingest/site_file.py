@@ -9,6 +9,7 @@ from fillwatch.ingest.spec import parse_toml
 from fillwatch.ingest.text_encoding import decode, is_workbook
 
 _SHEET_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_PROSE_KEYS = ("name", "note")
 _TOML_LINE = re.compile(rb"(?m)^\s*(\[\[?\w|[\w.]+\s*=)")
 
 
@@ -32,7 +33,28 @@ def _parsed(content: bytes, name: str) -> tuple[dict[str, Any], list[str]]:
         from fillwatch.ingest.site_sheet import parse_site_sheet  # which needs pandas
 
         return parse_site_sheet(content, name)
-    table = parse_toml(content, name)
+    table = _toml_table(content, name)
     if not table:
         raise InputError(f"{name}: the file sets nothing. `fillwatch init` writes one to fill in.")
     return table, []
+
+
+def _toml_table(content: bytes, name: str) -> dict[str, Any]:
+    """A doubtful code page may spell names and notes, but not ids, which are kept for good."""
+    try:
+        text, code_page = decode(content)
+    except InputError:
+        return parse_toml(content, name)  # which words the refusal
+    if code_page not in ("", "utf-8"):
+        table = parse_toml(text.encode(), name)
+        if _is_plain_but_for_prose(table):
+            return table
+    return parse_toml(content, name)
+
+
+def _is_plain_but_for_prose(value: object) -> bool:
+    if isinstance(value, dict):
+        return all(key in _PROSE_KEYS or _is_plain_but_for_prose(value[key]) for key in value)
+    if isinstance(value, list):
+        return all(map(_is_plain_but_for_prose, value))
+    return not isinstance(value, str) or value.isascii()

@@ -135,3 +135,14 @@ def test_a_damaged_sheet_gives_a_table_or_a_clear_error():
         except InputError:
             refused += 1
     assert 0 < refused < 60
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Северный обход", "cp1251"), ("東京の道路表", "cp932"), ("부산 도로", "cp949")],
+)
+def test_a_guessed_code_page_may_spell_a_name_but_not_an_id(name, encoding):
+    table, notes = parse_site_file(f'[site]\nname = "{name}"'.encode(encoding), "site.toml")
+    assert (table["site"]["name"], encoding in notes[0]) == (name, True)
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        parse_site_file(f'[[section]]\nid = "{name}"'.encode(encoding), "site.toml")
