@@ -15,7 +15,15 @@ from fillwatch.ingest.reading.roles import FILL_ROLES, READING_ROLES
 from fillwatch.ingest.reading.table import Column, Table
 from fillwatch.ingest.reading.units import KPA_PER, MM_PER, UNITS, unit_named
 
-LEVEL_ROLES = ("plate_level", "level", "initial_level", "rod_top", "rod_length", "ground_level")
+LEVEL_ROLES = (
+    "plate_level",
+    "level",
+    "initial_level",
+    "rod_top",
+    "rod_length",
+    "rod_added",
+    "ground_level",
+)
 _USUALLY_METRES = frozenset({*LEVEL_ROLES, *FILL_ROLES})
 _MM = np.array([MM_PER.get(unit, np.nan) for unit in UNITS])
 _KPA = np.array([KPA_PER.get(unit, np.nan) for unit in UNITS])

@@ -5,20 +5,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.parsed import AmbiguousFileError
 from fillwatch.ingest.reading.blocks import Block
-from fillwatch.ingest.reading.cells import Cells, filled
+from fillwatch.ingest.reading.cells import Cells, cells_of, filled
 from fillwatch.ingest.reading.context import Context
 from fillwatch.ingest.reading.dates import looks_like_date, looks_like_serial, parse_clock
-from fillwatch.ingest.reading.header import is_number
-from fillwatch.ingest.reading.labels import is_measure, loose_tags, understand
+from fillwatch.ingest.reading.header import TIME_ROLES, is_number
+from fillwatch.ingest.reading.labels import is_measure, loose_tags, numbers_lifts, understand
+from fillwatch.ingest.reading.numbers import parse_numbers
 from fillwatch.ingest.reading.roles import KEY_ROLES, READING_ROLES, Label
 from fillwatch.ingest.reading.table import Column
-from fillwatch.ingest.reading.units import KPA_PER
-from fillwatch.ingest.reading.vocabulary import POSITIONS
+from fillwatch.ingest.reading.units import KPA_PER, MM_PER
+from fillwatch.ingest.reading.vocabulary import INSTRUMENT, POSITIONS
 
 _SAMPLE_ROWS = 40
+_THICKEST_LIFT_MM = 601
 _UNIT_SUFFIX = re.compile(r"\s*([(\[（].*|[ _](mm|cm|m|kpa))$", re.IGNORECASE)
 _OF_A_PLATE = frozenset({"plate_level", "level", "rod_top"})
 _OF_RATES = re.compile(
@@ -29,6 +33,13 @@ _OF_STEPS = re.compile(
     r"(本次|本期|单次|每次)(沉降|位移|变化|填土|填筑)(量|值|[高厚]度|汇总|统计|\s*\(|$)|增量|本层"
     r"|(settlement|movement|displacement)s? (since (the )?(last|prev)|this period)"
     r"|increment|\blifts?\b",
+    re.IGNORECASE | re.MULTILINE,
+)
+# A whole heading that names another quantity than the measured total.
+_OF_OTHERS = re.compile(
+    r"^((本[周月]|预测|推算|计算|设计|差异|剩余)沉降[量值]?(汇总|统计)?表?"
+    r"|(predicted|forecast|calculated|design|differential|residual|weekly|monthly) settlements?)"
+    r" ?(\(\w+\))?$",
     re.IGNORECASE | re.MULTILINE,
 )
 _ROLE_OF_TAG = {
@@ -53,6 +64,9 @@ def settle_labels(block: Block, context: Context) -> list[Label]:
     if dates:
         labels = _under_dates(labels, samples, block)
         return _with_kinds(labels)
+    labels = _with_lone_date(labels, samples, block, context)
+    labels = _without_sum_of_points(_with_numbered_lifts(labels, samples))
+    labels = _without_level_differences(labels, context)
     labels = _without_lone_position(labels) if context.options.point else labels
     has_points = any(label.role == "point" and label.rank < 3 for label in labels)
     has_readings = any(label.role in READING_ROLES and not label.name for label in labels)
@@ -73,6 +87,65 @@ def settle_labels(block: Block, context: Context) -> list[Label]:
     return _with_kinds(labels)
 
 
+def _with_lone_date(
+    labels: list[Label], samples: list[list[str]], block: Block, context: Context
+) -> list[Label]:
+    """A header that says "date" among unknown words will do, where nothing else gives one."""
+    dated = [
+        index
+        for index, (label, sample) in enumerate(zip(labels, samples, strict=True))
+        if not label.role and "time" in label.tags and sample and looks_like_date(sample[0])
+    ]
+    if len(dated) != 1 or block.title.time or any(label.role in TIME_ROLES for label in labels):
+        return labels
+    label = replace(labels[dated[0]], role="time", name="")
+    context.note(Phrase('"{header}" was taken for the date of the records.', header=label.text))
+    return [label if index == dated[0] else other for index, other in enumerate(labels)]
+
+
+def _with_numbered_lifts(labels: list[Label], samples: list[list[str]]) -> list[Label]:
+    """A thin "height" that stays much the same while the lifts are counted is that of each lift."""
+    counters = [
+        sample
+        for label, sample in zip(labels, samples, strict=True)
+        if label.role == "ignore" and (numbers_lifts(label.tags) or label.tags == {"lift"})
+    ]
+    fills = [index for index, label in enumerate(labels) if is_measure(label)]
+    if len(fills) != 1 or not any(len(set(sample)) >= 3 for sample in counters):
+        return labels
+    label = labels[fills[0]]
+    if label.role != "height" or label.is_users or "total" in label.tags:
+        return labels
+    values = parse_numbers(cells_of(samples[fills[0]]), is_small=True).value
+    sizes_mm = values[values > 0] * MM_PER.get(label.unit, np.nan)
+    if not len(sizes_mm) or not sizes_mm.max() < min(_THICKEST_LIFT_MM, 2 * sizes_mm.min()):
+        return labels
+    return [replace(label, role="lift") if other is label else other for other in labels]
+
+
+def _without_sum_of_points(labels: list[Label]) -> list[Label]:
+    """A lone "Total" beside a column for each point adds up the points."""
+    own = [label for label in labels if is_measure(label) and not label.name]
+    is_sum = len(own) == 1 and own[0].tags == {"total"} and not own[0].is_users
+    has_points = any(label.role == "point" for label in labels)
+    if not is_sum or has_points or sum(bool(label.name) for label in labels) < 2:
+        return labels
+    return [Label(label.text) if label is own[0] else label for label in labels]
+
+
+def _without_level_differences(labels: list[Label], context: Context) -> list[Label]:
+    """Of a point, a "height difference" is levelling, and no lift of fill."""
+    of_points = context.options.point or any(
+        label.role == "point" or label.role in READING_ROLES for label in labels
+    )
+    return [
+        Label(label.text)
+        if of_points and not label.is_users and label.tags - {"this"} == {"height", "increment"}
+        else label
+        for label in labels
+    ]
+
+
 def _without_lone_position(labels: list[Label]) -> list[Label]:
     """In "Centre settlement" alone, the first word says where the user's point is."""
     names = {label.name.lower() for label in labels if label.name or label.role in READING_ROLES}
@@ -90,6 +163,9 @@ def _by_content(label: Label, sample: list[str], context: Context) -> Label:
             return Label(label.text, unit=label.unit, name=name)
     is_bare_lift = label.role == "lift" and not label.unit and label.tags <= {"lift", "fill"}
     if is_bare_lift and all(text.isdecimal() for text in sample) and _counts_up(sample):
+        return replace(label, role="ignore")
+    is_ticked = any(text.strip("-—/") for text in sample) and not any(map(is_number, sample))
+    if label.role == "rod_added" and is_ticked:
         return replace(label, role="ignore")
     if not sample or label.role not in ("", "time", "day", "point"):
         return label
@@ -113,6 +189,8 @@ def _by_content(label: Label, sample: list[str], context: Context) -> Label:
         return label
     if mostly([parse_clock(text.replace("：", ":")) for text in sample]):
         return replace(label, role="clock")
+    if mostly([re.fullmatch(r"[上中下]午|[ap]m", text.lower()) for text in sample]):
+        return replace(label, role="ignore")
     is_small = [re.fullmatch(r"-?\d{1,4}([.,]\d+)?", text) for text in sample]
     says_date = re.search("date|日期|datum", label.text, re.IGNORECASE)
     return replace(label, role="day", rank=2) if mostly(is_small) and not says_date else label
@@ -142,7 +220,7 @@ def _titled_role(block: Block, is_section: bool, label: Label) -> str:
     is_total = any("total" in tags for tags in titles)
     # The title's unit may be that of an earlier page, or of a footnote.
     of_rates = (_HEADING_OF_RATES if block.title.unit else _OF_RATES).search(said)
-    if of_rates and not is_total and not label.unit:
+    if not is_total and ((of_rates and not label.unit) or _OF_OTHERS.search(said)):
         return "ignore"
     is_step = bool(_OF_STEPS.search(said)) and not is_total
     if is_section or roles == {"height"}:
@@ -237,7 +315,12 @@ def implied_label(text: str, value: Label) -> Label:
 
 def choose_keys(columns: Sequence[Column]) -> dict[str, Column]:
     keys: dict[str, Column] = {}
-    for column in sorted(columns, key=lambda found: (not _is_used(found.cells), found.label.rank)):
+
+    def precedence(column: Column) -> tuple[bool, int, bool]:
+        label = column.label
+        return not _is_used(column.cells), label.rank, bool(INSTRUMENT.search(label.text))
+
+    for column in sorted(columns, key=precedence):
         role = column.label.role
         if role not in KEY_ROLES or role == "ignore":
             continue

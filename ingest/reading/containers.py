@@ -1,6 +1,5 @@
 """Bytes to grids. The content decides what a file is, whatever its name says."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,10 +8,9 @@ from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.reading.delimited import split_text
 from fillwatch.ingest.reading.grid import Grid
 from fillwatch.ingest.reading.limits import MAX_FILE_BYTES, check_file_size
+from fillwatch.ingest.reading.markup import is_markup, read_markup
 from fillwatch.ingest.reading.workbook import read_workbook
 from fillwatch.ingest.text_encoding import decode, is_workbook
-
-_MARKUP = re.compile(r"\s*(%PDF|<\?xml|<!doctype|<html|<table|<meta|MIME-Version)", re.IGNORECASE)
 
 
 def read_grids(
@@ -25,10 +23,8 @@ def read_grids(
     text, code_page = decode(content)
     if not text or text.isspace():
         raise InputError(Phrase("the file is empty. Export it again."))
-    if _MARKUP.match(text):
-        raise InputError(
-            Phrase("this is a web page, XML or PDF. Open it in Excel and save it as xlsx or CSV.")
-        )
+    if is_markup(text):
+        return read_markup(text, progress), code_page
     return [split_text(text, progress)], code_page
 
 

@@ -9,9 +9,10 @@ from typing import Literal
 
 Order = Literal["day", "month", "year"]  # which comes first
 EPOCH = date(1970, 1, 1).toordinal()
+_LEAP_YEAR = 2024
 _SERIAL_OF_EPOCH = 25569
 _SERIALS = (20000, 80000)  # 1954 to 2119; smaller numbers are elapsed days
-_MONTHS = {
+MONTHS = {
     name: number
     for number, names in enumerate(
         (
@@ -36,7 +37,8 @@ _WEEKDAY = re.compile(
     r"\(?(\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b\.?|(星期|周)[一二三四五六日天])\)?"
 )
 _HALF_DAY = re.compile(r"(上午|下午|晚上|中午|凌晨)$")
-_THREE_NUMBERS = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d\d?) ?\2 ?(\d{1,4})\.?")
+_HALF_DAY_FIRST = re.compile(r"(上午|下午|晚上|凌晨) ?([\d:]+)")
+_THREE_NUMBERS = re.compile(r"(\d{1,4}) ?([-/._ ]) ?(\d\d?) ?\2 ?(\d{1,4})\.?")
 _CHINESE = re.compile(r"(\d{4}|\d\d) ?年 ?(\d\d?) ?月 ?(\d\d?) ?[日号]?")
 _COMPACT = re.compile(
     r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0+|[t _]?(\d\d)(\d\d)(\d\d)?|(?:t| )(\d\d))?"
@@ -47,6 +49,8 @@ _CLOCK = re.compile(
     r"(?:(z|utc|gmt)? ?(?:([-+])(\d\d?):?(\d\d)?)?|\(?([a-z]{3,5})\)?)"
 )
 _CLOCK_AT_END = r"(?i)\d\d?:\d[\d:.]*( ?[ap]\.?m\.?)?( ?[a-z]{1,5})?( ?[-+][\d:]+)?$"
+# Without a year, 3/4 and MAR1 may as well be ids.
+_NAMES_A_MONTH = re.compile(r"月|\d(st|nd|rd|th)?[- ][A-Za-z]{3}|[a-z][- ]\d")
 _ROUGH_DATE = re.compile(r"[\w(]")
 
 
@@ -118,7 +122,7 @@ def _from_month_name(text: str) -> dict[Order, int]:
     text = re.sub(r"-(\d\d?)月-", lambda found: f" {_month_name(int(found[1]))} ", text)
     parts = re.findall(r"\d+|[^\W\d_]+", text)
     numbers = [part for part in parts if part.isdecimal()]
-    months = [_MONTHS[part] for part in parts if part in _MONTHS]
+    months = [MONTHS[part] for part in parts if part in MONTHS]
     if (len(parts), len(numbers), len(months)) != (3, 2, 1):
         return {}
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
@@ -127,7 +131,7 @@ def _from_month_name(text: str) -> dict[Order, int]:
 
 
 def _month_name(number: int) -> str:
-    return next((name for name, month in _MONTHS.items() if month == number), "")
+    return next((name for name, month in MONTHS.items() if month == number), "")
 
 
 def _from_one_number(text: str) -> Spelling | None:
@@ -145,6 +149,20 @@ def _from_one_number(text: str) -> Spelling | None:
     return None
 
 
+@lru_cache(maxsize=20_000)
+def month_and_day(text: str) -> dict[Order, tuple[int, int]]:
+    """What a date without a year may mean, by which part is taken to come first."""
+    text = _WEEKDAY.sub("", text.lower()).strip(" ,'")
+    if found := re.fullmatch(r"(\d\d?)([-/])(\d\d?)", text):
+        days = _from_numbers(f"{text}{found[2]}{_LEAP_YEAR}")
+    else:
+        named = _from_numbers(f"{_LEAP_YEAR}年{text}") if "月" in text else {}
+        named = named or _from_month_name(f"{text} {_LEAP_YEAR}")
+        days = _valid(day=named.get("year"), month=named.get("year"))
+    dates = {order: date.fromordinal(EPOCH + day) for order, day in days.items()}
+    return {order: (day.month, day.day) for order, day in dates.items() if order != "year"}
+
+
 def hour_of(hour: int, afternoon: bool | None) -> int:
     return hour if afternoon is None or hour > 12 else hour % 12 + 12 * afternoon
 
@@ -158,6 +176,8 @@ def _seconds(hour: int, minute: str | None, second: str | None) -> float | None:
 
 
 def parse_clock(text: str) -> Clock | None:
+    if half_day := _HALF_DAY_FIRST.fullmatch(text):
+        text = f"{half_day[2]} {'am' if half_day[1] in ('上午', '凌晨') else 'pm'}"
     found = _CLOCK.fullmatch(text.lower())
     if not found:
         return None
@@ -172,10 +192,13 @@ def parse_clock(text: str) -> Clock | None:
 @lru_cache(maxsize=20_000)
 def looks_like_date(text: str) -> bool:
     """For finding tables. A bare serial number doesn't count, since it may be any number."""
-    if not 6 <= len(text) <= 50 or not _ROUGH_DATE.match(text):
+    if not 4 <= len(text) <= 50 or not _ROUGH_DATE.match(text):
         return False
     plain = re.sub(_CLOCK_AT_END, "", unicodedata.normalize("NFKC", text))
-    return not re.fullmatch(r"\d{5}([.,]\d+)?", plain) and parse_date(plain) is not None
+    if _NAMES_A_MONTH.search(plain) and month_and_day(plain):
+        return True
+    is_serial = re.fullmatch(r"\d{5}([.,]\d+)?", plain)
+    return len(text) >= 6 and not is_serial and parse_date(plain) is not None
 
 
 def looks_like_serial(text: str) -> bool:

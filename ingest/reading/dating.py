@@ -11,7 +11,7 @@ from fillwatch.analysis.arrays import Flags, Ints
 from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.parsed import AmbiguousFileError
-from fillwatch.ingest.reading.cells import Cells, filled, text_at, where
+from fillwatch.ingest.reading.cells import Cells, filled, matching, text_at, where
 from fillwatch.ingest.reading.context import Context
 from fillwatch.ingest.reading.date_order import date_order, order_in_header
 from fillwatch.ingest.reading.dates import EPOCH, Order
@@ -27,6 +27,7 @@ from fillwatch.ingest.reading.times import (
 )
 from fillwatch.ingest.reading.titles import has_colon
 from fillwatch.ingest.reading.vocabulary import SUMMARY
+from fillwatch.ingest.reading.years import with_years
 
 NO_TIME = np.iinfo(np.int64).min  # NaT
 _MAX_ELAPSED_DAYS = 80_000
@@ -54,7 +55,7 @@ def date_tables(tables: Sequence[Table], context: Context) -> list[Dated]:
     ]
     order = _order(tables, cut, context)
     dated = []
-    for table, cells in zip(tables, cut, strict=True):
+    for table, cells in zip(tables, with_years(tables, cut, order, context), strict=True):
         context.sheet = table.body.sheet
         dated.append(_dated(table, cells, order, context) if cells else _elapsed(table, context))
     return dated
@@ -194,6 +195,8 @@ def record_rows(dated: Dated, has_number: Flags, has_text: Flags, context: Conte
             usable &= ~where(
                 table.keys[role].cells, lambda text: SUMMARY.match(text) or has_colon(text)
             )
+    if not times.valid.any():  # then the table must not pass for a blank form
+        has_number = has_number | (has_text & matching(cells, r"\d"))
     if not times.valid.all():
         _reject_undated(table, cells, ~times.valid, has_number, context)
     if dated.elapsed:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -16,6 +17,7 @@ from fillwatch.ingest.reading.cells import Cells, cells_of, matching, release_me
 from fillwatch.ingest.reading.dates import looks_like_date
 from fillwatch.ingest.reading.grid import Grid
 from fillwatch.ingest.reading.limits import check_shape
+from fillwatch.ingest.reading.spaced import spaces_to_tabs
 
 _SEPARATORS = "\t;|,，；"  # a comma is the likeliest to mean something else
 _BLOCK_LETTERS = 500_000
@@ -23,8 +25,6 @@ _BLOCK_ROWS = 50_000
 _SAMPLE_LINES = 60
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _AWKWARD_QUOTES = r'^"([^"]*|[^"]*".+)$'
-# Spaces before a bracketed unit, a clock time or AM and PM don't part columns.
-_GAP = re.compile(r"(?<=\S) +(?![ (\[（]|\d\d?:\d\d|[AP]M\b|[mc]?m\b|kPa\b)")
 _Block = tuple[list[Cells], Ints, Ints]  # columns, row numbers, fields in each row
 
 
@@ -40,14 +40,19 @@ def split_text(text: str, progress: Callable[[float], None]) -> Grid:
         text, separator = text[declared.end() - 1 :], declared[1]
     else:
         separator = _separator(text)
+    mark = separator
     if separator == " ":
-        text, separator = _spaces_to_tabs(text), "\t"
+        text, mark = spaces_to_tabs(text, _sample(text)), "\t"
     try:
-        blocks = list(_plain_blocks(text, separator, lines, progress))
+        blocks = list(_plain_blocks(text, mark, lines, progress))
     except _NeedsCsvReaderError:
-        blocks = list(_quoted_blocks(text, separator, lines, progress))
+        blocks = list(_quoted_blocks(text, mark, lines, progress))
     release_memory(lines)
-    return _joined(blocks, separator).without_blank_rows()
+    grid = _joined(blocks, separator)
+    if "=" in text and '="' in text:  # how an export forces text on Excel
+        bare = [pc.replace_substring_regex(cells, '^="(.*)"$', r"\1") for cells in grid.columns]
+        grid = replace(grid, columns=bare)
+    return grid.without_blank_rows()
 
 
 def _sample(text: str) -> list[str]:
@@ -73,20 +78,14 @@ def _separator(text: str) -> str:
     dated, split = score(best, unquoted)
     if dated:
         return best
-    dated_by_spaces, split_by_spaces = score("\t", _spaces_to_tabs("\n".join(sample)).split("\n"))
+    tabbed = spaces_to_tabs("\n".join(sample), sample)
+    dated_by_spaces, split_by_spaces = score("\t", tabbed.split("\n"))
     half = len(sample) / 2
     return " " if dated_by_spaces >= half or split < half < split_by_spaces else best
 
 
 def _without_separators(quoted: re.Match[str]) -> str:
     return re.sub(f"[{_SEPARATORS}]", " ", quoted[1])
-
-
-def _spaces_to_tabs(text: str) -> str:
-    sample = _sample(text)
-    is_aligned = sum("  " in line.strip() for line in sample) > 0.7 * len(sample)
-    text = re.sub(r"(?m)^[ \t]+| +$", "", text)
-    return re.sub(r"[ \t]{2,}", "\t", text) if is_aligned else _GAP.sub("\t", text)
 
 
 def _plain_blocks(

@@ -1,5 +1,6 @@
 """A sheet or text file as rows and columns of text, before anything is understood."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -61,6 +62,11 @@ class Grid:
         kept = np.flatnonzero(used)
         is_one_run = len(kept) and kept[-1] - kept[0] == len(kept) - 1
         return self.part(int(kept[0]), int(kept[-1]) + 1) if is_one_run else self.pick(kept)
+
+
+def spreads_when_merged(text: str) -> bool:
+    """A merged name or date holds for all its cells. A merged number is still one value."""
+    return bool(text) and not re.fullmatch(r"-?\d{1,4}(\.\d+)?(e-?\d+)?", text)
 
 
 def column_letters(index: int) -> str:

@@ -212,6 +212,7 @@ def _in_groups(labels: list[Label], above: Row) -> list[Label]:
         lacks_point = is_measure(label) and not label.name and group.name and several_points
         lacks_role = label.role in ("", "value", "value_increment") and (label.role or label.name)
         tells_role = is_measure(group) or (group.role == "ignore" and several_groups)
+        tells_role &= "unit" not in group.tags  # a line of the title block
         if lacks_point or (lacks_role and tells_role and not group.name):
             return understand(f"{group.text} {label.text}")
         return label

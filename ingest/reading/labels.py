@@ -31,7 +31,15 @@ _PHRASES = {
     for pattern, word in {
         r"(since|from)[ _](the )?(last|prev(ious)?)|this[ _]time|较上次|与上次|两次": " increment ",
         r"to[ _]date|(since|from)[ _](the )?(start|beginning|first|initial|baseline)": " total ",
-        r"since[ _]installation": " total ",
+        r"since[ _]installation|so[ _]far|(?<=[降量])合计": " total ",
+        r"间隔(?=沉降|位移)|interval(?=[ _](settlement|movement))": " increment ",
+        r"record(ed)?(?=[ _](date|time))|(?<=date)[ _](read|taken|recorded)": " ",
+        r"^\s*(measured|surveyed|read|recorded|taken)[ _](on|at)\s*$": "time",
+        r"^\s*(sp|sm)(?=[ _](no|id|ref)\b)": "plate",
+        r"仪器高程?|instrument[ _](height|level)": " index ",  # of the level, not of a point
+        r"层[数次号]|第几层": " lift id ",
+        r"接[管杆]前": " rod unextended ",
+        r"[接加][管杆]后?": " rod added ",
         r"depth[ _]of[ _]fill|fill[ _]depth": " fill thickness ",
         r"fill[ _](added|placed[ _]today)": " fill increment ",
         r"^\s*[Σ∑Δ∆]?s(?=\s*$|_)": r"\g<0> settlement ",
@@ -177,9 +185,11 @@ def _key_role(tags: frozenset[str], unit: str) -> tuple[str, int] | None:
         return "point", 3
     if tags == {"id"}:
         return "point", 4  # unless it only numbers the rows
-    if tags == {"lift", "id"} or tags == {"lift", "id", "fill"}:
-        return "ignore", 1
-    return None
+    return ("ignore", 1) if numbers_lifts(tags) else None
+
+
+def numbers_lifts(tags: frozenset[str]) -> bool:
+    return tags - {"fill", "total"} == {"lift", "id"}
 
 
 def _time_role(tags: frozenset[str], unit: str) -> tuple[str, int] | None:
@@ -202,12 +212,14 @@ def _measure_role(tags: frozenset[str], unit: str) -> tuple[str, int] | None:
         return ("pore_pressure", 1 + ("excess" in tags)) if tags <= allowed else None
     if "water" in tags:
         return None
+    if tags & {"added", "unextended"} and not tags & {"fill", "lift", "thickness"}:
+        return _extension_role(tags, unit)
     is_top = "top" in tags and tags & {"rod", "fill"} and not tags & {"settlement", "movement"}
     if tags & {"level", "length"} or is_top:
         return _level_role(tags)
     if "initial" in tags:
         return "ignore", 1
-    is_step = bool(tags & {"increment", "this"}) and "total" not in tags
+    is_step = bool(tags & {"increment", "this", "added"}) and "total" not in tags
     rank = 0 if "total" in tags else 1
     if tags & {"height", "thickness", "fill", "lift"} and not tags & {"settlement", "movement"}:
         return _fill_role(tags, is_step, rank)
@@ -220,6 +232,15 @@ def _measure_role(tags: frozenset[str], unit: str) -> tuple[str, int] | None:
     else:
         return None
     return (f"{role}_increment" if is_step else role), rank
+
+
+def _extension_role(tags: frozenset[str], unit: str) -> tuple[str, int] | None:
+    """The length added to a rod, or the level of its top just before or after."""
+    if not tags <= {"added", "unextended", "rod", "top", "level", "length", "total", "this"}:
+        return None
+    if "unextended" in tags:
+        return ("rod_top", 2) if "level" in tags else None
+    return ("rod_added", 1) if unit or tags & {"length", "level"} else None
 
 
 def _level_role(tags: frozenset[str]) -> tuple[str, int] | None:

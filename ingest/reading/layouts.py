@@ -9,18 +9,20 @@ import pyarrow.compute as pc
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.parsed import AmbiguousFileError, ColumnRead
 from fillwatch.ingest.reading.blocks import Block
-from fillwatch.ingest.reading.cells import distinct, matching, repeated
+from fillwatch.ingest.reading.cells import Cells, distinct, filled, matching, repeated
 from fillwatch.ingest.reading.columns import choose_keys, implied_label, settle_labels
 from fillwatch.ingest.reading.context import Context, NoTableError, listed
 from fillwatch.ingest.reading.date_columns import melted, rows_are_headed, transposed
 from fillwatch.ingest.reading.dates import looks_like_date
 from fillwatch.ingest.reading.grid import Grid, column_letters
 from fillwatch.ingest.reading.header import is_number
-from fillwatch.ingest.reading.labels import is_measure
+from fillwatch.ingest.reading.labels import is_measure, loose_tags
 from fillwatch.ingest.reading.roles import Label
 from fillwatch.ingest.reading.table import Column, Table
+from fillwatch.ingest.reading.totals import refuse_false_totals
 
 _MAX_QUANTITIES = 30
+_AIDS = ("initial_level", "rod_length", "rod_added")  # which are no records by themselves
 
 
 def table_of(block: Block, context: Context) -> Table:
@@ -28,7 +30,7 @@ def table_of(block: Block, context: Context) -> Table:
         block = transposed(block, context)
     labels = settle_labels(block, context)
     _refuse_results(labels)
-    body = _without_split_numbers(block, labels, context)
+    body = _without_short_rows(_without_split_numbers(block, labels, context), labels, context)
     columns = [Column(label, cells) for label, cells in zip(labels, body.columns, strict=True)]
     dates = block.header.dates
     plain = [column for index, column in enumerate(columns) if index not in dates]
@@ -41,6 +43,8 @@ def table_of(block: Block, context: Context) -> Table:
     _record_columns(columns, block, table, context)
     table = _with_time(_checked(table, columns), columns)
     _refuse_unclear_subject(table, context)
+    refuse_false_totals(replace(block, body=body), columns)
+    _note_original_ground(labels, table, context)
     return table
 
 
@@ -62,6 +66,21 @@ def _record_columns(columns: list[Column], block: Block, table: Table, context: 
                 "Columns not understood, so not read: {headers}. Name any that hold records with "
                 "--column HEADER=ROLE.",
                 headers=listed(unread),
+            )
+        )
+
+
+def _note_original_ground(labels: Sequence[Label], table: Table, context: Context) -> None:
+    """Thickness from levels needs the settlement too, so the site's settings hold the ground."""
+    roles = {column.label.role for column in table.measures}
+    if "ground_level" not in roles or roles & {"height", "lift", "plate_level", "rod_length"}:
+        return
+    said = [*(label.tags for label in labels), *map(loose_tags, table.title.texts)]
+    if any({"initial", "ground", "level"} <= tags for tags in said):
+        context.note(
+            Phrase(
+                "The original ground level is not taken from this file. Set "
+                "original_ground_level_m for the section, or the fill counts from its first level."
             )
         )
 
@@ -106,7 +125,7 @@ def _refuse_unclear_subject(table: Table, context: Context) -> None:
 
 def _checked(table: Table, columns: Sequence[Column]) -> Table:
     headers = listed(column.label.text for column in columns if column.label.text)
-    if not table.measures:
+    if all(column.label.role in _AIDS for column in table.measures):
         raise NoTableError(
             Phrase(
                 "no column of settlement, movement, pore pressure or fill is recognised among "
@@ -121,9 +140,10 @@ def _checked(table: Table, columns: Sequence[Column]) -> Table:
 
 def _with_time(table: Table, columns: Sequence[Column]) -> Table:
     keys = dict(table.keys)
-    if "time" not in keys and {"year", "month", "day"} <= keys.keys():
-        parts = [keys.pop(role).cells for role in ("year", "month", "day")]
-        keys["time"] = Column(Label("", "time"), pc.binary_join_element_wise(*parts, "-"))
+    if "time" not in keys and {"month", "day"} <= keys.keys():
+        year = keys["year"].cells if "year" in keys else repeated("", len(table.body))
+        parts = year, keys.pop("month").cells, keys.pop("day").cells
+        keys["time"] = Column(Label("", "time"), _date_of_parts(*parts))
     elif "month" in keys:
         keys.pop("day", None)  # of a month, and so not elapsed
     elif not {"time", "day"} & keys.keys() and "started" in keys:
@@ -141,6 +161,16 @@ def _with_time(table: Table, columns: Sequence[Column]) -> Table:
             "columns",
         )
     return replace(table, keys=keys)
+
+
+def _date_of_parts(year: Cells, month: Cells, day: Cells) -> Cells:
+    """A year or month may be written only where it changes."""
+    whole = pc.binary_join_element_wise(year, month, day, "-")
+    is_short = filled(day) & ~(filled(year) & filled(month))
+    if not is_short.any():
+        return whole
+    written = np.maximum.accumulate(np.where(filled(month), np.arange(len(month)), 0))
+    return pc.if_else(is_short, pc.binary_join_element_wise(month.take(written), day, "月"), whole)
 
 
 def _holds_dates(columns: Sequence[Column]) -> bool:
@@ -171,6 +201,24 @@ def _without_split_numbers(block: Block, labels: Sequence[Label], context: Conte
         ),
     )
     return body.pick(np.flatnonzero(~split))
+
+
+def _without_short_rows(body: Grid, labels: Sequence[Label], context: Context) -> Grid:
+    """Where spaces part the cells, a blank one moves the rest into the wrong columns."""
+    measures = [index for index, label in enumerate(labels) if is_measure(label)]
+    if body.separator != " " or body.fields is None or not measures:
+        return body
+    has_value = [matching(body.columns[index], r"^[-+]?[\d.,]+$") for index in measures]
+    short = (body.fields <= measures[-1]) & np.logical_or.reduce(has_value)
+    context.reject(
+        body,
+        short,
+        Phrase(
+            "The row has fewer cells than the header, and spaces don't show which is blank. "
+            "Write - for a blank, or save the file as CSV."
+        ),
+    )
+    return body.pick(np.flatnonzero(~short)) if short.any() else body
 
 
 def _by_quantity(table: Table, context: Context) -> Table:

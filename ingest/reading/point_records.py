@@ -20,6 +20,7 @@ from fillwatch.ingest.reading.pieces import (
     UNSTATED,
     Scope,
 )
+from fillwatch.ingest.reading.rod_lengths import less_added_mm
 from fillwatch.ingest.reading.sources import (
     Source,
     carried_down,
@@ -103,6 +104,10 @@ def _from_levels(
     length, initial = with_role(gauges, "rod_length"), with_role(gauges, "initial_level")
     if length and role != "plate_level":
         return _below_rod_top(scope, level_mm, length, ids), "level"
+    if role != "plate_level" and (added := with_role(gauges, "rod_added")):
+        level_mm, began_longer = less_added_mm(scope, level_mm, added, gauges, ids)
+        if began_longer:  # the initial level may be that of a shorter rod
+            return level_mm, "level"
     if initial:
         rows = ~np.isnan(level_mm)
         first_mm = carried_down(scope.mm(initial, rows), ids, scope.microseconds)

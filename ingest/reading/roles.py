@@ -29,6 +29,7 @@ READING_ROLES = {
     "initial_level": Phrase("First level of that mark"),
     "rod_top": Phrase("Level of the rod's top"),
     "rod_length": Phrase("Length of the rod"),
+    "rod_added": Phrase("Length added to the rod"),
     "lateral": Phrase("Lateral movement, cumulative"),
     "lateral_increment": Phrase("Lateral movement since the last reading"),
     "pore_pressure": Phrase("Pore water pressure"),

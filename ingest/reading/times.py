@@ -16,7 +16,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fillwatch.analysis.arrays import Flags, Floats, Ints
-from fillwatch.ingest.reading.cells import Cells, Codes, distinct, filled, half_width, raw_bytes
+from fillwatch.ingest.reading.cells import (
+    Cells,
+    Codes,
+    begin_with_digit,
+    distinct,
+    filled,
+    half_width,
+    raw_bytes,
+)
 from fillwatch.ingest.reading.dates import Clock, Order, Spelling, parse_clock, parse_date
 
 MICROSECONDS_A_DAY = 86_400_000_000
@@ -50,7 +58,7 @@ def cut_times(cells: Cells, clocks: Cells | None = None) -> TimeCells:
         # Excel shows a bare time as one on its day zero.
         clocks = half_width(clocks)
         _, cut = _cut(clocks)
-        clocks = pc.if_else(filled(cut), cut, clocks)
+        clocks = pc.if_else(filled(cut) & begin_with_digit(clocks), cut, clocks)
         own_clocks = pc.if_else(filled(clocks), clocks, own_clocks)
     return TimeCells(*distinct(dates), *distinct(own_clocks))
 

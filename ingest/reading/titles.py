@@ -10,7 +10,7 @@ from fillwatch.ingest.names import chainage_m
 from fillwatch.ingest.reading.dates import looks_like_date, looks_like_serial
 from fillwatch.ingest.reading.labels import looks_like_id, loose_tags, understand, unknown_words
 from fillwatch.ingest.reading.units import unit_named
-from fillwatch.ingest.reading.vocabulary import stated_down_negative
+from fillwatch.ingest.reading.vocabulary import INSTRUMENT, stated_down_negative
 
 _COLON = re.compile(r"(?<!\d):|:(?!\d\d)")
 _GAP = re.compile(r"\s{2,}|[,;、\n()]")
@@ -74,6 +74,8 @@ def read_title(rows: Sequence[Sequence[str]]) -> Title:
     for line in lines:
         for role, value in _facts(line):
             facts.setdefault(role, set()).add(value)
+    if instruments := facts.pop("instrument", None):
+        facts.setdefault("point", instruments)
     texts = tuple(text for line in lines for text in line)
     certain = {role: values.pop() for role, values in facts.items() if len(values) == 1}
     return Title(**certain, down_negative=stated_down_negative("\n".join(texts)), texts=texts)
@@ -116,12 +118,19 @@ def _stated_units(text: str) -> Iterator[tuple[str, str]]:
         for found in _UNIT_STATEMENT.finditer(clause):
             tags = loose_tags(clause[start : found.start(1)])
             start = found.end()
-            if not (unit := unit_named(found[1])) or tags & {"other", "section", "length"}:
-                continue
-            if tags & {"level", "fill", "height", "thickness"}:
-                yield "level_unit", unit
-            elif tags & _OF_READINGS:
-                yield "unit", unit
+            yield from _unit_of(tags, unit_named(found[1]))
+        if re.match(r"(单位|units?) ?:", text, re.IGNORECASE):  # "Units: levels m, settlement cm"
+            said = understand(clause)
+            yield from _unit_of(said.tags - {"unit"}, said.unit)
+
+
+def _unit_of(tags: frozenset[str], unit: str) -> Iterator[tuple[str, str]]:
+    if not unit or tags & {"other", "section", "length", "time", "day"}:
+        return
+    if tags & {"level", "fill", "height", "thickness"}:
+        yield "level_unit", unit
+    elif tags & _OF_READINGS:
+        yield "unit", unit
 
 
 def _pairs_within(text: str) -> Iterator[tuple[str, str]]:
@@ -145,9 +154,11 @@ def _fact(label: str, value: str) -> Iterator[tuple[str, str]]:
     role = understood.role
     if role == "unit" and unit_named(value):
         yield role, unit_named(value)
+    elif unit_named(value) and role not in ("point", "section"):  # "Settlement unit: cm"
+        yield from _unit_of(understood.tags, unit_named(value))
     elif role == "time" and (looks_like_date(value) or looks_like_serial(value)):
         yield role, value
     elif role in ("point", "section") and understood.rank == 1 and value:
         as_label = understand(value)
         if looks_like_id(value) or not (as_label.tags or " " in value):
-            yield role, value
+            yield "instrument" if INSTRUMENT.search(label) else role, value

@@ -11,7 +11,7 @@ _WORDS = {
     "start": "start started starting begin began begun from 开始 起始 开工",
     "end": "end ended finish finished completed completion to 结束 完成 完工",
     "point": "point points pt marker monument gauge gage sensor instrument 测点 測點 观测点 "
-    "监测点 点 仪器 传感器 测标 观测标",
+    "监测点 点 仪器 传感器 测标 观测标 标点 设备",
     "plate": "plate plates 沉降板 沉降盘 沉降标 板 板底 底板 板顶",
     "id": "id no nr number name ref code 编号 編號 号 名称 名",
     "section": "section chainage station sta ch cross 断面 斷面 桩号 里程 横断面",
@@ -33,9 +33,11 @@ _WORDS = {
     "total": "cumulative cumul cum total overall accumulated accumulative accum "
     "累计 累积 累計 总 σ ∑",
     "increment": "increment incremental incr difference diff change delta 增量 变化 差 δ ∆",
-    "this": "this period 本次 本期 单次 当次 每次 当日 本日",
+    "this": "this period 新增 本次 本期 单次 当次 每次 当日 本日",
     "level": "level levels elevation elevations elev rl reduced 高程 标高",
     "rod": "rod tube pipe riser 管 杆 测杆 沉降管",
+    "added": "added extension extensions 接长 加长",
+    "unextended": "unextended",
     "top": "top crest 顶 顶面 顶部",
     "length": "length 长 长度",
     "ground": "ground surface 地面 面 地表",
@@ -55,12 +57,12 @@ _WORDS = {
     "速率 速度 上次 上期 前次 设计 允许 限值 预警 报警 控制 预测 推算 拟合 计算 计划 最终 "
     "工后 剩余 "
     "最大 最小 平均 差异 间隔 温度 气温 电压 频率 降雨 序号 期数 次数 深度 埋设 天气 人 复核 荷载 "
-    "本月 本周 水位 坐标",
+    "本月 本周 水位 坐标 视线 后视 前视",
     "result": "verdict severity rule 结论 判定",
     "": "of the at in on and survey surveyed observation observed measured measurement monitoring "
     "log table actual current local avg smp amount compacted utc gmt yyyy yy dd hh ss "
     "观测 觀測 监测 测量 实测 测 量 值 的 路基 地基 当前 现 北京 记录 施工 表 成果 汇总 总表 "
-    "总包 总承包 总监 总公司",
+    "采集 施测 测读 已 总包 总承包 总监 总公司",
 }
 TAG_OF = {word: tag for tag, words in _WORDS.items() for word in words.split()}
 _POSITIONS = (
@@ -72,6 +74,8 @@ POSITIONS = frozenset(_POSITIONS.split())
 _LONGEST_FIRST = sorted(TAG_OF, key=len, reverse=True)
 CHINESE_WORD = re.compile("|".join(word for word in _LONGEST_FIRST if not word.isascii()))
 ENGLISH_WORD = re.compile("|".join(word for word in _LONGEST_FIRST if word.isascii()))
+# Its number names the point only where nothing else does: it may be the surveyor's level.
+INSTRUMENT = re.compile(r"instrument|sensor|仪器|传感器|设备", re.IGNORECASE)
 SUMMARY = re.compile(
     r"(grand |sub-?)?(totals?|sum|average|mean|max(imum)?|min(imum)?)\b\W*$"
     r"|(合 *计|总 *计|小 *计|平均|最大|最小)",

@@ -17,7 +17,7 @@ import python_calamine as calamine
 from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.ingest.reading.cells import Cells, cells_of, repeated
-from fillwatch.ingest.reading.grid import Grid
+from fillwatch.ingest.reading.grid import Grid, spreads_when_merged
 from fillwatch.ingest.reading.limits import check_shape, check_unpacked_size
 from fillwatch.ingest.text_encoding import ZIP_MARK
 
@@ -140,12 +140,11 @@ def _grid(sheet: calamine.CalamineSheet, errors: _Patches) -> Grid:
 def _merged(
     columns: Sequence[Cells], ranges: Sequence[tuple[tuple[int, int], tuple[int, int]]]
 ) -> _Patches:
-    """A merged name or date holds for all its cells. A merged number is still one value."""
     patches: _Patches = {}
     height = len(columns[0])
     for (top, left), (bottom, right) in ranges:
         text = columns[left][top].as_py() if left < len(columns) and top < height else ""
-        if text and not re.fullmatch(r"-?\d{1,4}(\.\d+)?(e-?\d+)?", text):
+        if spreads_when_merged(text):
             for column in range(left, min(right + 1, len(columns))):
                 covered = dict.fromkeys(range(top, min(bottom + 1, height)), text)
                 patches.setdefault(column, {}).update(covered)

@@ -108,3 +108,99 @@ def test_a_second_page_has_its_own_points(title):
 def test_a_page_of_rates_below_the_settlements_is_not_read():
     pages = f"累计沉降(mm),\n{WIDE}沉降速率(mm/d),\nDate,P1\n2024-03-04,9"
     assert readings(pages) == {"P1": [2, 13]}
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["沉降单位：厘米,填高单位：米", "Settlement unit:,cm", "单位：高程m，沉降cm"],
+)
+def test_a_title_gives_each_quantity_its_unit(title):
+    assert readings(f"{title}\n{WIDE}", unit="mm") == {"P1": [20, 130]}
+
+
+@pytest.mark.parametrize("title", ["Predicted settlement (mm)", "本周沉降量(mm)", "差异沉降统计表"])
+def test_a_title_of_another_quantity_is_no_settlement(title):
+    assert "no column of settlement" in str(refusal(f"{title}\n{WIDE}", unit="mm"))
+
+
+def series(header, *values):
+    return f"date,{header}\n" + "".join(f"2024-03-1{n},{text}\n" for n, text in enumerate(values))
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (series("沉降量(mm)", 5, 9, 4) + "合计,18", "=settlement_increment"),
+        (series("沉降量(mm)", 4, 5, 9) + "累计,18", "=settlement_increment"),
+        ("测点,2024-03-04,2024-03-05,2024-03-06,合计\nP1,5,9,4,18", "may be increments"),
+        (series("沉降量(mm),修正后累计沉降(mm)", "5,5", "9,14"), "may be the total"),
+        (series("初始读数(mm),本次读数(mm)", "300,305"), "not from zero"),
+    ],
+)
+def test_values_that_the_table_shows_to_be_no_totals_are_asked_about(text, said):
+    assert said in str(refusal(text, point="P1", unit="mm"))
+
+
+def test_a_careless_sum_below_cumulative_values_is_passed_over():
+    assert readings(series("沉降量(mm)", 4, 5, 9) + "合计,18", point="P1") == {"P1": [4, 5, 9]}
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "basis"),
+    [
+        ("填筑层数,填筑高度(m)", ["1,0.3", "2,0.28", "3,0.3"], "increment"),
+        ("Lift,Thickness (cm)", ["7,30", "8,30", "9,25"], "increment"),
+        ("层次,填筑高度(m)", ["1,0.2", "2,0.4", "3,0.6"], "total"),
+        ("层次,填筑高度(m)", ["7,2.1", "8,2.4", "9,2.7"], "total"),
+        ("新增填土高度(m)", ["0.3"], "increment"),
+    ],
+)
+def test_numbered_lifts_show_what_a_height_is(header, values, basis):
+    assert set(parse(series(header, *values), section="S1").fill["basis"]) == {basis}
+
+
+def test_a_levelling_difference_is_no_fill():
+    parsed = parse(series("仪器高程(m),高差(m),高程(m)", "5.1,0.25,3.5"), point="P1")
+    assert (by_id(parsed.readings), len(parsed.fill)) == ({"P1": [3500]}, 0)
+
+
+def test_an_original_ground_level_is_pointed_to_the_settings():
+    parsed = parse(series("原地面高程(m),填土高程(m)", "2,2.3"), section="S1")
+    assert "original_ground_level_m" in str(parsed.notes[0])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "设备名称,上报时间,累计沉降量合计(mm)",
+        "标点号,采集时间,累计沉降(mm)",
+        "SP No.,Measured on,Settlement so far (mm)",
+        "Plate,Record date,Settlement (mm)",
+    ],
+)
+def test_the_words_of_platforms_and_forms(header):
+    assert readings(f"{header}\nP1,2024_03_04,6.5") == {"P1": [6.5]}
+
+
+@pytest.mark.parametrize(
+    ("clock", "time"), [("下午2:30", "2024-03-10 14:30"), ("上午", "2024-03-10")]
+)
+def test_a_time_column_with_the_half_of_the_day(clock, time):
+    parsed = parse(series("时间,沉降(mm)", f"{clock},5"), point="P1")
+    assert local_times(parsed.readings) == [time]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "仪器编号,测点编号,日期,沉降(mm)\nDS05,P1,2024-03-04,5",
+        "设备编号：DS05,测点编号：P1\n日期,沉降(mm)\n2024-03-04,5",
+        "Instrument: P1\nDate,Settlement (mm)\n2024-03-04,5",
+    ],
+)
+def test_an_instrument_names_the_point_only_where_nothing_else_does(text):
+    assert readings(text) == {"P1": [5]}
+
+
+def test_a_total_across_points_is_no_point():
+    assert readings(series("P1,P2,Total", "1,2,3"), unit="mm") == {"P1": [1], "P2": [2]}

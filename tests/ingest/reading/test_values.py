@@ -99,7 +99,7 @@ def test_a_zone_in_the_header_and_a_separate_clock_column_count():
 
 
 @pytest.mark.parametrize(
-    "text", ["3月4日", "2024-03-25 25:00", "2024-03-25 08:00 EST", "1900-01-01"]
+    "text", ["2024年3月", "2024-03-25 25:00", "2024-03-25 08:00 EST", "1900-01-01"]
 )
 def test_an_incomplete_or_impossible_time_is_rejected(text):
     assert [rejected.row for rejected in parse(dated("2024-03-04", text)).rejected] == [3]
