@@ -124,6 +124,7 @@ def silence(
 def unsilence(
     silence_id: Annotated[int, typer.Argument(metavar="ID", help="The silence's number.")],
     by: ByFlag = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """End a silence early."""
     from fillwatch.service.alerts.actions import end_silence
@@ -131,4 +132,7 @@ def unsilence(
 
     with open_database() as database:
         end_silence(database, silence_id, by or terminal_user())
-    say(f"Silence {silence_id} has ended.")
+    if as_json:
+        print_json({"id": silence_id})
+    else:
+        say(f"Silence {silence_id} has ended.")

@@ -19,11 +19,8 @@ def _summary(file: Path, manifest: "Manifest") -> dict[str, Any]:
 
 
 def _contents(summary: dict[str, Any]) -> str:
-    return (
-        "{sections} sections, {readings} readings, {fill} fill entries and {alerts} alerts".format(
-            **summary
-        )
-    )
+    counts = "Sections: {sections}. Readings: {readings}. Fill entries: {fill}. Alerts: {alerts}."
+    return counts.format(**summary)
 
 
 def backup(
@@ -40,7 +37,7 @@ def backup(
     if as_json:
         print_json(summary)
     else:
-        say(f"{file} holds {_contents(summary)}.")
+        say(f"Wrote {file}. {_contents(summary)}")
 
 
 def restore(
@@ -63,6 +60,6 @@ def restore(
     if as_json:
         print_json(summary | {"replaced_data_in": kept and str(kept)})
         return
-    say(f"Restored {_contents(summary)}, as they stood at {summary['made_at']}.")
+    say(f"Restored the site as it stood at {summary['made_at']}. {_contents(summary)}")
     if kept:
         say(f"The data that was replaced is in {kept}.")

@@ -57,7 +57,7 @@ def try_them(
 
 
 @channel_app.command()
-def digest() -> None:
+def digest(as_json: JsonFlag = False) -> None:
     """Assess what is due, and send the digest of permits now."""
     from fillwatch.service.alerts.delivery import deliver_all
     from fillwatch.service.alerts.digest import queue_digest
@@ -71,6 +71,9 @@ def digest() -> None:
         with database.transaction() as connection:
             channels = queue_digest(connection, now())
         failed = deliver_all(database)["failed"]
-    say(f"Channels that take the digest: {channels}. Channels that failed: {failed}.")
+    if as_json:
+        print_json({"channels": channels, "failed": failed})
+    else:
+        say(f"Channels that take the digest: {channels}. Channels that failed: {failed}.")
     if failed:
         raise typer.Exit(1)
