@@ -8,8 +8,10 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from fillwatch.analysis.arrays import Floats
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.analysis.settlement.forecast.method import TITLES, Method
+from fillwatch.analysis.settlement.forecast.recommended import Recommended
 from fillwatch.service.days import moment_of
 from fillwatch.service.figures import style
 from fillwatch.service.forecasts import PlateForecast
@@ -20,11 +22,11 @@ _LINES = {
     "recommended": {"color": style.BLUE, "width": 3},
     "settlement_rate": {"color": style.RED, "width": 1.5},
     "hyperbolic": {"color": style.ORANGE, "width": 1.5, "dash": "dot"},
-    "hyperbolic_weighted": {"color": style.ORANGE, "width": 1.5},
+    "hyperbolic_weighted": {"color": style.ORANGE, "width": 1.5, "dash": "dashdot"},
     "hyperbolic_tan": {"color": style.SKY, "width": 1.5, "dash": "dash"},
-    "asaoka": {"color": style.GREEN, "width": 1.5},
-    "three_point": {"color": style.GREEN, "width": 1.5, "dash": "dot"},
-    "hoshino": {"color": style.PURPLE, "width": 1.5, "dash": "dash"},
+    "asaoka": {"color": style.GREEN, "width": 1.5, "dash": "longdash"},
+    "three_point": {"color": style.GREEN, "width": 1.5, "dash": "1.5px,6px"},
+    "hoshino": {"color": style.PURPLE, "width": 1.5, "dash": "9px,2px,2px,2px,2px,2px"},
 }
 _BAND = Phrase("90 % band")
 
@@ -84,23 +86,33 @@ def forecast_figure(
     title = say(Phrase("Settlement (mm)"), language)
     figure.update_layout(yaxis={"title": title, "autorange": "reversed", "hoverformat": ".1f"})
     if plate.stages.is_logged:
-        corners = np.union1d(np.append(loads.start_day, loads.end_day), days[[0, -1]])
-        corners = corners[corners <= days[-1]]
-        figure.add_scatter(
-            x=_times(corners, zone),
-            y=loads.height_at(corners),
-            yaxis="y2",
-            name=say(Phrase("Fill (m)"), language),
-            mode="lines",
-            fill="tozeroy",
-            line={"color": style.GREY, "width": 1},
-            showlegend=False,
-        )
+        _add_fill(figure, recommended, days[[0, -1]], language, zone)
         figure.update_layout(
             yaxis={"domain": [0, 0.76]},
             yaxis2={"domain": [0.81, 1], "title": say(Phrase("Fill (m)"), language)},
         )
     return style.styled(figure.update_layout(xaxis=_time_axis(language, zone)), 520)
+
+
+def _add_fill(
+    figure: go.Figure,
+    recommended: Recommended,
+    span: Floats,
+    language: Language,
+    zone: ZoneInfo | None,
+) -> None:
+    """Fill that the forecast only assumes is an outline, so that it can't pass for placed."""
+    loads, logged = recommended.loads, recommended.plate.stages.loads
+    corners = np.union1d(np.append(loads.start_day, loads.end_day), span)
+    corners = corners[corners <= span[-1]]
+    shared = {"x": _times(corners, zone), "yaxis": "y2", "mode": "lines"}
+    line = {"color": style.FILL, "width": 1}
+    placed_m, assumed_m = logged.height_at(corners), loads.height_at(corners)
+    name, shade = say(Phrase("Fill"), language), {"fill": "tozeroy", "fillcolor": style.FILL_SHADE}
+    figure.add_scatter(y=placed_m, name=name, line=line, showlegend=False, **shared | shade)
+    if not np.allclose(placed_m, assumed_m):
+        name = say(Phrase("Assumed fill"), language)
+        figure.add_scatter(y=assumed_m, name=name, line=line | {"dash": "dot"}, **shared)
 
 
 def diagnostic_figure(method: Method, language: Language = "en") -> go.Figure | None:

@@ -21,6 +21,7 @@ Labels = NDArray[np.object_]
 _LONGEST_LABEL = 14
 _FEW_SECTIONS = 60
 _LEAST_SLOTS = 8
+_MOST_CALM_MARKS = 100
 _FAINT_LINE = {"color": "#C3CAD3", "width": 0.6}
 
 
@@ -111,6 +112,8 @@ def _add_verdict(
             **unlisted,
         )
     size = 11 if is_few or verdict == "stop" else 6
+    # Marks take half the time of drawing. Those left out can be clicked, and show on zooming in.
+    most = _MOST_CALM_MARKS if verdict in {"go", "complete"} else 0
     figure.add_scatter(
         y=np.zeros(len(places)),
         yaxis="y2",
@@ -118,7 +121,7 @@ def _add_verdict(
         legendgroup=verdict,
         legendrank=list(VERDICT_LOOKS).index(verdict),
         mode="markers",
-        marker={"color": look.colour, "symbol": look.symbol, "size": size},
+        marker={"color": look.colour, "symbol": look.symbol, "size": size, "maxdisplayed": most},
         hovertemplate="%{x}<br>%{hovertext}<extra></extra>",
         **points,
     )

@@ -64,7 +64,9 @@ def cross_section_figure(
         )
         add_curve("bm_mm", Phrase("B–M method"), line={"color": BLUE, "width": 3})
         below = Phrase("B–M, below the reinforced zone")
-        add_curve("bm_below_mm", below, line={"color": SKY, "dash": "dot"}, visible="legendonly")
+        add_curve(
+            "bm_below_mm", below, line={"color": SKY, "dash": "dashdot"}, visible="legendonly"
+        )
         composite = Phrase("Composite modulus + Boussinesq")
         add_curve("composite_mm", composite, line={"color": ORANGE, "dash": "dash"})
         add_curve("unpiled_mm", Phrase("Without piles"), line={"color": GREY, "dash": "dot"})
@@ -82,9 +84,9 @@ def stress_figure(result: Mapping[str, Any], language: Language, index: int = 0)
     figure, stress = go.Figure(), result["stress"][index]
     parts = [
         ("total_kpa", Phrase("Total added stress"), {"color": BLUE, "width": 3}),
-        ("soil_kpa", Phrase("From the load on the soil"), {"color": GREEN}),
-        ("shaft_kpa", Phrase("From shaft friction"), {"color": ORANGE}),
-        ("tip_kpa", Phrase("From the pile tips"), {"color": PURPLE}),
+        ("soil_kpa", Phrase("From the load on the soil"), {"color": GREEN, "dash": "dash"}),
+        ("shaft_kpa", Phrase("From shaft friction"), {"color": ORANGE, "dash": "dashdot"}),
+        ("tip_kpa", Phrase("From the pile tips"), {"color": PURPLE, "width": 1.5}),
         ("unpiled_kpa", Phrase("Without piles"), {"color": GREY, "dash": "dot"}),
     ]
     for key, name, line in parts if result["zones"] else parts[:1]:

@@ -18,12 +18,10 @@ from fillwatch.service.figures import style
 from fillwatch.service.figures.section_axes import add_readings, on_time_axis, thinned, times
 from fillwatch.service.language import Language, say
 
-FILL_COLOUR = "#8A6D3B"
 FILL = Phrase("Fill")
 CRITICAL_HEIGHT = Phrase("Critical height")
 DESIGN_HEIGHT = Phrase("Design height")
 HEIGHT_AXIS = Phrase("Fill height (m)")
-_FILL_SHADE = "rgba(196, 164, 108, 0.35)"
 _OUTLINE = {"color": "white", "width": 1}
 _MOST_ALERTS = 200
 _CURVE_POINTS = 200
@@ -78,7 +76,7 @@ def plan_figure(assessment: Assessment, plan: Plan, language: Language) -> go.Fi
     figure = go.Figure()
     _add_fill(figure, model, model.history, np.array([first_day, today]), language)
     corners = _corners(capacity.history, np.array([today, last_day]))
-    planned = {"color": style.BLUE, "width": 2}
+    planned = {"color": style.BLUE, "width": 2, "dash": "dot"}
     heights_m = capacity.history.height_at(corners)
     _add_line(figure, model, corners, heights_m, say(Phrase("Planned fill"), language), planned)
     days = _curve_days(capacity, today, last_day)
@@ -118,8 +116,8 @@ def _add_line(
 def _add_fill(
     figure: go.Figure, model: SectionModel, history: LoadHistory, span: Floats, language: Language
 ) -> None:
-    days, line = _corners(history, span), {"color": FILL_COLOUR, "width": 1.5}
-    shade = {"fill": "tozeroy", "fillcolor": _FILL_SHADE}
+    days, line = _corners(history, span), {"color": style.FILL, "width": 1.5}
+    shade = {"fill": "tozeroy", "fillcolor": style.FILL_SHADE}
     _add_line(figure, model, days, history.height_at(days), say(FILL, language), line, **shade)
 
 

@@ -16,6 +16,8 @@ PURPLE = "#CC79A7"
 SKY = "#56B4E9"
 GREY = "#6B7280"
 INK = "#1F2937"
+FILL = "#8A6D3B"
+FILL_SHADE = "rgba(196, 164, 108, 0.35)"
 
 
 def plain(text: str) -> str:

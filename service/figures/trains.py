@@ -27,6 +27,7 @@ STRESS_TITLE = Phrase("Peak dynamic deviatoric stress (kPa)")
 DEPTH_TITLE = Phrase("Depth below ground (m)")
 OFFSET_TITLE = Phrase("Offset from the track's axis (m)")
 SHOWN_DEPTH_M = 15.0
+_MARKS_A_CURVE = 8
 
 
 def train_figures(result: Result, language: Language) -> list[go.Figure]:
@@ -148,15 +149,17 @@ def settlement_figure(result: Result, language: Language) -> go.Figure:
 def _curves(
     result: Result, language: Language, *, of_settlement: bool = False
 ) -> Iterator[tuple[Result, dict[str, Any]]]:
-    """Each run with its style: a colour for the speed, and dashes for the modified load."""
+    """Each run with its style: a colour and a mark for the speed, dashes for the modified load."""
     speeds_kmh = list(dict.fromkeys(run["speed_kmh"] for run in result["results"]))
     for run in result["results"]:
-        colour = SPEED_COLOURS[speeds_kmh.index(run["speed_kmh"]) % len(SPEED_COLOURS)]
+        place = speeds_kmh.index(run["speed_kmh"]) % len(SPEED_COLOURS)
+        colour = SPEED_COLOURS[place]
         yield (
             run,
             {
                 "name": say(run_label(run, of_settlement=of_settlement), language),
-                "mode": "lines",
+                "mode": "lines+markers" if len(speeds_kmh) > 1 else "lines",
+                "marker": {"symbol": place, "size": 7, "maxdisplayed": _MARKS_A_CURVE},
                 "line": {"color": colour, "dash": "dash" if run["load"] == "modified" else "solid"},
                 "showlegend": True,
                 "hoverlabel": {"namelength": -1},

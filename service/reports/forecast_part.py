@@ -99,7 +99,7 @@ def conclusion(
             (Phrase("Plate with the most still to settle"), forecast.point),
             (Phrase("Forecast final settlement (mm)"), number(forecast.recommended.final_mm, 1)),
             (Phrase("Residual settlement (mm)"), number(outlook.residual_mm, 1)),
-            (Phrase("Its 90 % band (mm)"), _band(outlook)),
+            (Phrase("90 % band of the residual (mm)"), _band(outlook)),
             (Phrase("Limit of residual settlement (mm)"), outlook.limit_mm),
             (Phrase("Design life counted from"), date_of(outlook.from_day, model.site.zone)),
             (Phrase("Release date: limit met from"), _release(summary["release_day"], model)),
@@ -135,7 +135,7 @@ def forecast_blocks(
 def _plates(forecasts: Forecasts) -> Table:
     headers = [
         *(Phrase("Settlement plate"), Phrase("Forecast final settlement (mm)")),
-        *(Phrase("Residual settlement (mm)"), Phrase("Its 90 % band (mm)")),
+        *(Phrase("Residual settlement (mm)"), Phrase("90 % band of the residual (mm)")),
     ]
     rows: list[list[Cell]] = []
     for plate, one in forecasts.by_plate.items():

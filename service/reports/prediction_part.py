@@ -50,9 +50,8 @@ def pile_blocks(
     measured = [
         (p.id, p.offset_m, float(series.value[-1])) for p, series in model.readings("plate")
     ]
-    finals = [
-        (one.point, model.points[one.point].offset_m, one.recommended.final_mm) for one in forecasts
-    ]
+    # Each lies beside its plate's measurement, which bears the name.
+    finals = [("", model.points[one.point].offset_m, one.recommended.final_mm) for one in forecasts]
     plot = cross_section_figure(result, language, measured=measured, forecast=finals)
     yield from figure(plot, Phrase("Predicted and measured settlement across the section"))
     yield _pile_table(result)

@@ -26,6 +26,14 @@ def test_the_curve_runs_from_the_last_reading_inside_its_band(found):
     assert all((str(method.title) in drawn) == method.usable for method in found.methods.values())
 
 
+def test_fill_that_is_only_assumed_is_not_drawn_as_placed(found):
+    assert "Assumed fill" not in {each.name for each in figures.forecast_figure(found).data}
+    figure = figures.forecast_figure(section_forecast(*made_up_section(200, design_height_m=6.0)))
+    placed, assumed = trace(figure, "Fill"), trace(figure, "Assumed fill")
+    assert (placed.y[-1], assumed.y[-1]) == pytest.approx((4.0, 6.0))
+    assert (placed.fill, assumed.fill) == ("tozeroy", None)
+
+
 def test_asaokas_plot_shows_each_step_against_the_one_before(found):
     points = figures.diagnostic_figure(found.methods["asaoka"]).data[0]
     assert points.x[1:].tolist() == points.y[:-1].tolist()

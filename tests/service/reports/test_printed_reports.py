@@ -103,7 +103,7 @@ def test_the_forecast_is_near_the_truth_and_the_checklist_is_judged(database):
     Worksite(database, section=with_section(design_height_m=4.5)).load()
     page = Page(section_report(database, SECTION, at("2024-07-29"), "en"))
     assert float(page.row("Settlement-rate")[0]) == pytest.approx(276, abs=3)
-    low_mm, high_mm = map(float, page.row("Its 90 % band (mm)")[0].split(" to "))
+    low_mm, high_mm = map(float, page.row("90 % band of the residual (mm)")[0].split(" to "))
     assert low_mm <= 0.093 * 230 <= high_mm  # U is 0.907
     assert page.row("Release date: limit met from") == ["already"]
     assert page.row("Settlement in the last month")[1:] == ["≤ 5", "mm/month", f"{STOP} Not met"]
