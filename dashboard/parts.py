@@ -29,6 +29,7 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _STILL_READ = re.compile(r"[:@<>~=]|-(?=[->])|www", re.IGNORECASE)
 _ROOM_FOR_LEGEND_PX = 50
 _AXIS_TITLE_LETTERS = 34
+_DATES_ON_A_PHONE = 4
 _WORD_JOINER = "\u2060"
 # Listed one by one, which leaves out Plotly's button that sends a chart to its cloud.
 _CHART_BUTTONS = [["zoom2d", "pan2d", "resetScale2d", "toImage"]]
@@ -128,6 +129,8 @@ def chart(figure: go.Figure, key: str, **more: Any) -> Any:
         figure.update_layout(height=figure.layout.height + _ROOM_FOR_LEGEND_PX)
         for axis in figure.select_xaxes():
             axis.title.text = "<br>".join(textwrap.wrap(axis.title.text or "", _AXIS_TITLE_LETTERS))
+            if axis.tickformat == "%Y-%m-%d":
+                axis.nticks = _DATES_ON_A_PHONE
         config["displayModeBar"] = False
     return st.plotly_chart(figure, key=key, theme=None, config=config, **more)
 

@@ -14,6 +14,7 @@ from fillwatch.dashboard.parts import (
     badge,
     choose,
     heading,
+    html,
     notice,
     paged,
     remark,
@@ -93,10 +94,14 @@ def show_history_of(section_id: int | None) -> None:
         remark(Phrase("Only the latest {count} are listed.", count=MOST_IN_HISTORY))
 
 
+def _unbroken(time: str) -> Text:
+    return html("<time>{}</time>", time)
+
+
 def _history_row(alert: Alert) -> list[Text]:
-    ended: Text = time_text(alert.ended) if alert.ended else Phrase("Still open")
+    ended: Text = _unbroken(time_text(alert.ended)) if alert.ended else Phrase("Still open")
     return [
-        anchor(alert_link(alert), time_text(alert.began)),
+        anchor(alert_link(alert), _unbroken(time_text(alert.began))),
         anchor(link("section", id=alert.section), alert.section),
         severity_badge(alert),
         Phrase(

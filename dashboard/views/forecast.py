@@ -178,14 +178,14 @@ def _show_surcharge(outlook: Outlook, key: str) -> None:
         return
     facts(
         (
-            Phrase("Residual, limit {limit:g} mm", limit=outlook.limit_mm),
+            Phrase("Residual, if taken off on {date}", date=day_text(effect.removal_day)),
             number(effect.residual_mm, 0, "mm"),
             _band(effect.residual_low_mm, effect.residual_high_mm),
         ),
         (
-            Phrase("Release date, by residual settlement"),
+            Phrase("Earliest day to take it off"),
             _release(effect.release_day, outlook.as_of_day),
-            "",
+            Phrase("for a residual within {limit:g} mm", limit=outlook.limit_mm),
         ),
     )
     remark(Phrase("This is settlement alone. Each lift of a surcharge needs its own permit."))

@@ -15,9 +15,10 @@ from fillwatch.service.figures.section import plan_figure
 def show_plan(assessment: Assessment) -> None:
     plan = plan_lifts(assessment)
     if figure := plan_figure(assessment, plan, language()):
+        unreached = Phrase("the plan stops short of it") if plan.finish_day is None else ""
         facts(
             (Phrase("Next lift"), day_text(plan.lifts[0].start_day), ""),
-            (Phrase("Design height on"), day_text(plan.finish_day), ""),
+            (Phrase("Design height on"), day_text(plan.finish_day), unreached),
             (
                 Phrase("At 5 kPa a week"),
                 day_text(plan.usual_finish_day),

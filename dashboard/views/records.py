@@ -18,6 +18,7 @@ from fillwatch.ingest import review
 from fillwatch.ingest.review import STATE_LABELS, StoredRecord
 
 _LATEST = 500
+_WITH_DETAIL = '<span class="fw-source">{}<small>{}</small></span>'
 _TONES: dict[str, Tone] = {"counts": "good", "conflict": "warning"}
 
 
@@ -75,12 +76,13 @@ def _value(record: StoredRecord, kind: str) -> Text:
 def _row(record: StoredRecord, kind: str) -> list[Text]:
     place = " / ".join(filter(None, (record.file_name, record.sheet)))
     decided = f"{record.decided_by}, {time_text(record.decided_at)}: {record.reason}"
+    began = Phrase("began {time}", time=time_text(record.started)) if record.started else ""
     return [
-        time_text(record.time, record.has_clock),
+        html(_WITH_DETAIL, time_text(record.time, record.has_clock), began),
         _value(record, kind),
         badge(_TONES.get(record.state, "quiet"), STATE_LABELS[record.state]),
         html(
-            '<span class="fw-source">{}<small>{}</small></span>',
+            _WITH_DETAIL,
             Phrase("{file}, row {row}", file=place, row=record.row),
             decided if record.decided_at else "",
         ),

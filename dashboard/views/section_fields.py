@@ -21,7 +21,7 @@ FILL_NUMBERS = {
 }
 GROUND_NUMBERS = {
     "cu0_kpa": Phrase("Undrained strength Cu0 (kPa)"),
-    "pc0_kpa": Phrase("Preconsolidation Pc0 (kPa)"),
+    "pc0_kpa": Phrase("Preconsolidation p′c0 (kPa)"),
     "sigma_v0_kpa": Phrase("In-situ effective stress (kPa)"),
     "beta_per_day": Phrase("Design β (1/day)"),
     "stress_factor": Phrase("Stress factor"),

@@ -92,7 +92,7 @@ def _fill_fields(shown: Table, key: str) -> Table:
 
 
 def _ground_fields(shown: Table, key: str) -> Table:
-    heading(Phrase("Ground"), Phrase("Without Cu0 and Pc0 there are forecasts, but no permit."))
+    heading(Phrase("Ground"), Phrase("Without Cu0 and p′c0 there are forecasts, but no permit."))
     with st.container(horizontal=True, key="fields-ground"):
         typed = _numbers(fields.GROUND_NUMBERS, shown, key)
         drainage = choose(

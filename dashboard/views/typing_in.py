@@ -1,6 +1,7 @@
 """Type in a section's readings of the day, or a lift."""
 
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import date, datetime, time
 
 import streamlit as st
 
@@ -8,7 +9,7 @@ from fillwatch.analysis.errors import InputError
 from fillwatch.analysis.phrase import Phrase
 from fillwatch.dashboard.access import database
 from fillwatch.dashboard.changes import change, clear_form, form_key
-from fillwatch.dashboard.parts import heading, literal
+from fillwatch.dashboard.parts import heading, literal, remark
 from fillwatch.dashboard.views.outcome import show_outcome
 from fillwatch.dashboard.views.points import KINDS, UNITS, pick_section
 from fillwatch.dashboard.visit import FIRST_DATE, day_text, number, t, today
@@ -34,6 +35,7 @@ def show_typing_in() -> None:
         when = _when(key)
         readings = _readings(spec, model, when, key)
         fill = _fill(spec, model, when, key)
+        start = _start(spec, when, key)
         reason = st.text_input(
             t(Phrase("If these values replace earlier ones, say why")), key=f"{key}-reason"
         )
@@ -43,8 +45,8 @@ def show_typing_in() -> None:
                 raise InputError(Phrase("Type at least one value."))
             if len(fill) > 1:
                 raise InputError(Phrase("Give the lift or the whole height, not both."))
-            why = reason.strip() or None
-            report = ingest_entries(database(), readings, fill, who, correction_reason=why)
+            why, lifts = reason.strip() or None, _started(fill, start)
+            report = ingest_entries(database(), readings, lifts, who, correction_reason=why)
             st.session_state[_OUTCOME] = report, [spec.id]
             if not report.rejected:
                 clear_form("typing")
@@ -116,3 +118,37 @@ def _fill(
         for is_lift, value in typed.items()
         if value is not None
     ]
+
+
+def _start(spec: SectionSpec, when: date | datetime, key: str) -> date | datetime | None:
+    with st.container(horizontal=True, key="fields-start"):
+        label = t(Phrase("The lift began on"))
+        day = st.date_input(
+            label, None, FIRST_DATE, today(), format="YYYY-MM-DD", key=f"{key}-start-day"
+        )
+        clock = st.time_input(t(Phrase("Began at (time)")), None, key=f"{key}-start-clock")
+    remark(
+        Phrase(
+            "A lift ends at the date and time at the top, and is judged by the permit at its "
+            "start. With no start given, that is {days:g} d before its end.",
+            days=spec.placing_days,
+        )
+    )
+    return day if clock is None else datetime.combine(day or when, clock)
+
+
+def _started(fill: list[FillEntry], start: date | datetime | None) -> list[FillEntry]:
+    """A start that the assessment would pass over is refused, so that none is lost unseen."""
+    if start is None:
+        return fill
+    if not fill:
+        raise InputError(Phrase("A start needs its lift. Give the lift or the whole height."))
+    if _moment(start) >= _moment(fill[0].time):
+        raise InputError(
+            Phrase("The lift must begin before it ends. Within one day, give both times.")
+        )
+    return [replace(fill[0], started=start)]
+
+
+def _moment(when: date | datetime) -> datetime:
+    return when if isinstance(when, datetime) else datetime.combine(when, time(12))

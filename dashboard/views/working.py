@@ -18,7 +18,8 @@ Row = tuple[Text, Text, Text]
 def show_fit(assessment: Assessment) -> None:
     status, fit = assessment.status, assessment.status["fit"]
     if fit is None:
-        remark(*map(Phrase.from_json, filter(None, [status["no_fit_reason"]])))
+        if why_none := status["no_fit_reason"]:
+            remark(Phrase("U, β, α and m are not known yet. {why}", why=Phrase.from_json(why_none)))
         return
     intervals = fit["intervals"]
     facts(
@@ -74,7 +75,7 @@ def _strength(ground: Foundation, permit: Permit) -> Iterator[Row]:
     beta = Phrase("{beta:.3g} /day", beta=permit.beta_per_day)
     yield Phrase("Rate of consolidation β"), permit.beta_source, beta
     yield (
-        Phrase("Preconsolidation pressure Pc"),
+        Phrase("Preconsolidation pressure p′c"),
         Phrase(
             "{initial:g} kPa at the start, and {gain:.1f} kPa gained under the fill",
             initial=ground.pc0_kpa,
@@ -84,13 +85,13 @@ def _strength(ground: Foundation, permit: Permit) -> Iterator[Row]:
     )
     yield (
         Phrase("Undrained strength Cu"),
-        Markup("C<sub>u0</sub> × P<sub>c</sub> ÷ P<sub>c0</sub> = ")
+        Markup("C<sub>u0</sub> × p′<sub>c</sub> ÷ p′<sub>c0</sub> = ")
         + f"{ground.cu0_kpa:g} × {permit.pc_kpa:.1f} ÷ {ground.pc0_kpa:g}",
         number(permit.cu_kpa, 2, "kPa"),
     )
     yield (
         Phrase("Height by bearing capacity"),
-        Markup("N<sub>c</sub> × C<sub>u</sub> ÷ (K × γ) = ")
+        Markup("N<sub>c</sub> × C<sub>u</sub> ÷ (F × γ) = ")
         + f"{ground.bearing_factor:g} × {permit.cu_kpa:.2f} ÷ "
         + f"({ground.safety_factor:g} × {ground.fill_unit_weight_kn_m3:g})",
         number(permit.bearing_height_m, 3, "m"),

@@ -1,7 +1,7 @@
 """Every tab of every page, run without a browser, on sections in every state."""
 
 import re
-from datetime import timedelta
+from datetime import time, timedelta
 from itertools import chain
 
 import pytest
@@ -20,6 +20,7 @@ from fillwatch.service.demo import load_demo
 from fillwatch.service.environment import Environment
 from fillwatch.service.scheduler import predictions
 from fillwatch.service.scheduler.single_pass import run_once
+from fillwatch.service.sections import assess_section
 
 TABS = {
     "today": [""],
@@ -157,6 +158,15 @@ def test_what_if_refuses_a_lift_that_is_too_thick(demo):
     assert "No: only" in shown(app.number_input[0].set_value(2.5).run()).text
 
 
+def test_a_surcharge_names_the_day_that_its_residual_is_for(demo):
+    app = opened("forecast", id="K14+725", view="surcharge")
+    removal = app.date_input[-1]
+    assert f"if taken off on {removal.value}" in shown(app).text
+    # It can't come off before it is placed.
+    text = shown(removal.set_value(removal.min).run()).text
+    assert re.search(r"if taken off on ([\d-]+)", text)[1] > str(removal.min)
+
+
 def test_compare_starts_at_the_piled_railway_and_adds_its_two_settlements(demo):
     page = shown(opened("compare"))
     assert "–" not in page.row("K18+000-C")
@@ -173,6 +183,27 @@ def test_a_silence_needs_a_reason_and_records_who_set_it(demo, monkeypatch):
     assert "Give a reason" in shown(app).text
     app.text_input[0].set_value("Gauge being replaced")
     assert re.search("Gauge being replaced Until .*, by Li Na", shown(press(app, "Silence")).text)
+
+
+def test_a_typed_lift_keeps_its_start_and_refuses_one_that_would_not_count(demo):
+    def field(kind, label):
+        return next(each for each in getattr(app, kind) if each.label.startswith(label))
+
+    app = opened("data", id="K17+825", view="type")
+    day = field("date_input", "Date").value - timedelta(days=1)
+    field("date_input", "Date").set_value(day)
+    field("date_input", "The lift began on").set_value(day)
+    assert "Type at least one value" in shown(press(app, "Store")).text
+    field("number_input", "Lift placed").set_value(0.25)
+    assert "Within one day, give both times" in shown(press(app, "Store")).text
+    field("time_input", "Time").set_value(time(17))
+    field("time_input", "Began at").set_value(time(8))
+    assert "Stored: 1 new" in shown(press(app, "Store")).text
+    history = assess_section(demo, "K17+825").model.history
+    assert 24 * (history.end_day[-1] - history.start_day[-1]) == pytest.approx(9)
+
+    app = opened("data", id="K17+825", view="records")
+    assert f"began {day} 08:00" in shown(field("selectbox", "Records of").set_value(0).run()).text
 
 
 def test_a_site_file_is_applied_and_a_bad_one_explained(demo):
