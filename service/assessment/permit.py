@@ -110,17 +110,20 @@ def _beta_source(model: SectionModel, beta: float) -> Phrase:
             "neither confirm nor rule out.",
             beta=beta,
         )
-    lows = {
-        one.name: BetaTrack(one.interval.day, one.interval.low_per_day) for one in credit.plates
+    while_in_use = {
+        one.name: credit.supported[one.name].before(one.retired_day or np.inf)
+        for one in credit.plates
     }
-    plate = _setting(credit.supported if beta == 0 else lows, beta)
+    plate = _setting(credit.supported, beta) or _setting(while_in_use, beta)
     if plate and beta == 0:
         return Phrase(
             "No strength gain is credited yet: plate {point} doesn't show how fast the ground "
             "drains. Readings through a rest from filling will.",
             point=plate,
         )
-    if plate:
+    if plate and any(
+        one.name == plate and beta in one.interval.low_per_day for one in credit.plates
+    ):
         return Phrase(
             "Strength gain uses β = {beta:.3g}/day, the low end of what plate {point} shows.",
             beta=beta,

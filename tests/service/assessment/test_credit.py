@@ -37,6 +37,12 @@ def test_a_plate_lost_before_it_showed_anything_does_not_hold_the_job_up():
     assert permit.beta_per_day == pytest.approx(0.02, rel=0.01)
 
 
+def test_the_reason_for_no_gain_outlasts_the_last_plate():
+    plates = {"P": plate(0.02, DAYS[:12], noise_mm=1.0)}
+    permit = assessed(LIFTS, plates, 20, points={"P": retired_on(12)}).permit
+    assert "plate P doesn't show how fast" in str(permit.beta_source)
+
+
 def test_retiring_a_piezometer_does_not_hide_its_ground_unless_it_is_left_out():
     days = DAYS[:100]
     excess_m = truth.height_m(LIFTS, days) - truth.consolidated_m(LIFTS, days, 0.006, "radial")
