@@ -33,6 +33,9 @@ _MAX_MOVEMENT_MM = 50_000
 _MAX_PRESSURE_KPA = 10_000
 _MAX_LEVEL_MM = 9_000_000
 _FAR_FROM_ZERO_MM = 250
+_CLEAR_OF_SCATTER_MM = 4
+_SAMPLE_POINTS = 20
+_OWN_HEADER = "settlement_mm"  # fillwatch's own, which always means the total
 _PLATE = np.int8(KINDS.index("plate"))
 _PIEZOMETER = np.int8(KINDS.index("piezometer"))
 
@@ -123,8 +126,11 @@ def _add(
     value, basis = found.value, source.basis
     if basis == "level":
         value, basis = _from_levels(scope, value, source.measure.role, gauges, ids)
-    elif basis == "total" and found.was_in_metres and source.kind in ("", "plate"):
-        _refuse_levels(scope, source.measure, np.where(known <= _PLATE, value, np.nan), ids)
+    elif basis == "total" and source.kind in ("", "plate"):
+        settlement_mm = np.where(known <= _PLATE, value, np.nan)
+        if found.was_in_metres:
+            _refuse_levels(scope, source.measure, settlement_mm, ids)
+        _refuse_dwindling(scope, source.measure, settlement_mm, ids)
     kinds = np.where(found.is_pressure, _PIEZOMETER, np.int8(KINDS.index(source.kind)))
     in_mm = ~np.isnan(value) & (kinds == 0) & (known == _PIEZOMETER)
     scope.reject(in_mm, Phrase("The point is a piezometer, and the value is not in kPa."))
@@ -163,6 +169,38 @@ def _refuse_levels(scope: Scope, measure: Measure, value_mm: Floats, ids: Codes)
             ),
             "columns",
         )
+
+
+def _refuse_dwindling(scope: Scope, measure: Measure, value_mm: Floats, ids: Codes) -> None:
+    """Increments die away as the ground consolidates. As totals they would hide its settling."""
+    label = measure.column.label
+    if label.role != "settlement" or label.is_users or label.text == _OWN_HEADER:
+        return
+    if "total" in label.tags.union(*map(loose_tags, scope.table.title.texts)):
+        return
+    has_value = ~np.isnan(value_mm)
+    points = np.flatnonzero(np.bincount(ids[has_value & (ids >= 0)]))[:_SAMPLE_POINTS]
+    own_rows = (np.flatnonzero(has_value & (ids == point)) for point in points)
+    dwindling = [_dwindles(value_mm[r[np.argsort(scope.microseconds[r])]]) for r in own_rows]
+    if 2 * sum(dwindling) > len(dwindling):
+        raise AmbiguousFileError(
+            Phrase(
+                'the values under "{header}" die away, as increments do. Add --column '
+                '"{header}=settlement_increment" or --column "{header}=settlement".',
+                header=label.text,
+            ),
+            "columns",
+        )
+
+
+def _dwindles(value_mm: Floats) -> bool:
+    """No rebound halves a settlement, and a new zero or a longer rod is one step, not many."""
+    if len(value_mm) < 6 or value_mm.min() < 0 < value_mm.max():
+        return False
+    size_mm, third = np.abs(value_mm), len(value_mm) // 3
+    early_mm, late_mm = np.median(size_mm[:third]), np.median(size_mm[-third:])
+    mostly_falls = np.sign(np.diff(size_mm)).sum() < 0
+    return bool(mostly_falls and early_mm - late_mm > max(late_mm, _CLEAR_OF_SCATTER_MM))
 
 
 def _sign(scope: Scope, source: Source) -> int:

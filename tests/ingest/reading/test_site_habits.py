@@ -204,3 +204,32 @@ def test_an_instrument_names_the_point_only_where_nothing_else_does(text):
 
 def test_a_total_across_points_is_no_point():
     assert readings(series("P1,P2,Total", "1,2,3"), unit="mm") == {"P1": [1], "P2": [2]}
+
+
+def daily(header, values):
+    rows = (f"P1,2024-03-{day:02},{value}" for day, value in enumerate(values, 1))
+    return "\n".join([f"Point,Date,{header}", *rows])
+
+
+DYING_AWAY = [0, 12, 11, 9, 9, 7, 6, 6, 4, 3, 3]
+
+
+@pytest.mark.parametrize("header", ["沉降量(mm)", "Settlement (mm)"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_settlement_that_dies_away_is_asked_about(header, sign):
+    assert "settlement_increment" in str(refusal(daily(header, [sign * v for v in DYING_AWAY])))
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("累计沉降量(mm)", DYING_AWAY),
+        ("settlement_mm", DYING_AWAY),
+        ("沉降量(mm)", [500, 499, 495, 490, 488, 487, 487]),
+        ("沉降量(mm)", [200, 210, 218, 0, 6, 11, 15]),
+        ("沉降量(mm)", [2, 3, 2, 1, 1, 0.5, 0.4]),
+    ],
+    ids=["called cumulative", "our own header", "rebound", "a new zero", "scatter"],
+)
+def test_other_settlement_that_falls_is_read(header, values):
+    assert readings(daily(header, values)) == {"P1": values}
