@@ -36,6 +36,15 @@ class Mesh:
     def ground_elements(self) -> int:
         return (len(self.y_edges_m) - 1) * (len(self.z_edges_m) - 1)
 
+    @property
+    def rows_and_columns(self) -> Ints:
+        """Of each element (element, 2). The courses have the rows −1, −2, … from the ground up."""
+        starts = np.flatnonzero(self.nodes_m[self.elements[:, 0], 0] == self.y_edges_m[0])
+        numbers = np.arange(len(self.elements))
+        row = np.searchsorted(starts, numbers, side="right") - 1
+        above = len(self.z_edges_m) - 2 - row
+        return np.column_stack([np.where(above < 0, above, row), numbers - starts[row]])
+
     def locate(self, y_m: Floats, z_m: Floats) -> tuple[Ints, Floats]:
         """The elements that hold points of the ground, and the points' local coordinates."""
         column, across = _place(self.y_edges_m, y_m)

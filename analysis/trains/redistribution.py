@@ -5,6 +5,7 @@ So this too is solved in a small basis, which grows by whatever the full equatio
 """
 
 import numpy as np
+from scipy.linalg import inv
 
 from fillwatch.analysis.arrays import Floats, Ints
 from fillwatch.analysis.trains.arrays import Complexes, Numbers, real_times
@@ -59,10 +60,11 @@ class Redistribution:
         load = self._load @ self.basis.vectors
         count, size = len(self.xi_per_m), self.basis.size
         self._inverses = np.empty((count, size, size), dtype=np.complex64)
+        strip = np.outer(load, load)
         for batch in self.basis.batches(np.arange(count)):
-            beams = self._beam[batch, None, None] * np.outer(load, load)
-            matrices = self.basis.matrices(self.xi_per_m[batch]) + beams
-            self._inverses[batch] = np.linalg.inv(matrices)
+            for at, matrix in zip(batch, self.basis.matrices(self.xi_per_m[batch]), strict=True):
+                # Single precision is twice as quick, and `errors` would see what it lost.
+                self._inverses[at] = inv((matrix + self._beam[at] * strip).astype(np.complex64))
         return True
 
     def _residuals(self, forces: Numbers, checked: Ints) -> Complexes:

@@ -39,6 +39,8 @@ class Basis:
     def __init__(self, pencil: Pencil, energy: Sparse) -> None:
         self.pencil = pencil
         self.energy = energy
+        # A complex matrix would make the real vectors complex, at twice the work.
+        self._parts = [(term.real.copy(), term.imag.copy()) for term in pencil.terms]
         self.vectors: Floats = np.empty((energy.shape[0], 0))
         self.terms: Complexes = np.empty((3, 0, 0), dtype=complex)
 
@@ -46,18 +48,20 @@ class Basis:
     def size(self) -> int:
         return int(self.vectors.shape[1])
 
-    def norms(self, vectors: Numbers) -> Floats:
-        return np.asarray(np.sqrt(np.sum(vectors.conj() * (self.energy @ vectors), axis=0).real))
+    def norms(self, vectors: Complexes) -> Floats:
+        forces = real_times(self.energy, vectors)
+        return np.asarray(np.sqrt(np.sum(vectors.conj() * forces, axis=0).real))
 
     def extend(self, candidates: Numbers, threshold: float, most: int = MAX_VECTORS) -> Floats:
         """Add the directions in which the candidates leave the basis by over `threshold`."""
-        new = self._outside(np.hstack([candidates.real, candidates.imag]))
-        new = self._principal(new, threshold)[:, :most]
-        new = self._principal(self._outside(new), 0.5)  # once more, against rounding
+        new = self._outside(np.hstack([candidates.real, candidates.imag]), threshold, most)
+        new = self._outside(new, 0.5, most)  # once more, against rounding
         old, self.vectors = self.size, np.hstack([self.vectors, new])
         terms = np.empty((3, self.size, self.size), dtype=complex)
         terms[:, :old, :old] = self.terms
-        terms[:, :, old:] = [real_times(self.vectors.T, term @ new) for term in self.pencil.terms]
+        for term, (real, imaginary) in zip(terms, self._parts, strict=True):
+            term.real[:, old:] = self.vectors.T @ (real @ new)
+            term.imag[:, old:] = self.vectors.T @ (imaginary @ new)
         terms[:, old:, :old] = terms[:, :old, old:].swapaxes(1, 2)
         self.terms = terms
         return new
@@ -71,13 +75,14 @@ class Basis:
         step = max(1, BATCH_ENTRIES // self.size**2)
         return [indices[start : start + step] for start in range(0, len(indices), step)]
 
-    def _outside(self, vectors: Floats) -> Floats:
-        return vectors - self.vectors @ (self.vectors.T @ (self.energy @ vectors))
-
-    def _principal(self, vectors: Floats, threshold: float) -> Floats:
-        squares, directions = np.linalg.eigh(vectors.T @ (self.energy @ vectors))
-        kept = np.flatnonzero(squares > threshold**2)[::-1]
-        return np.asarray(vectors @ (directions[:, kept] / np.sqrt(squares[kept])))
+    def _outside(self, vectors: Floats, threshold: float, most: int) -> Floats:
+        """The main directions of what the vectors have outside the basis, orthonormal."""
+        forces = self.energy @ vectors
+        inside = self.vectors.T @ forces
+        squares, directions = np.linalg.eigh(vectors.T @ forces - inside.T @ inside)
+        kept = np.flatnonzero(squares > threshold**2)[::-1][:most]
+        mixture = directions[:, kept] / np.sqrt(squares[kept])
+        return np.asarray(vectors @ mixture - self.vectors @ (inside @ mixture))
 
 
 def powers(xi_per_m: Floats) -> Floats:
@@ -159,8 +164,10 @@ def _worst_of_each_run(errors: Floats, tolerance: float, most: int = 4) -> list[
 
 def _moments(pencil: Pencil, load: Floats, xi_per_m: float) -> Complexes:
     """The first Taylor coefficients of u(ξ)."""
-    factors, slope = factorise(pencil.at(xi_per_m)), pencil.slope_at(xi_per_m)
+    factors, (_, linear, square) = factorise(pencil.at(xi_per_m)), pencil.terms
     series = [np.zeros(len(load), dtype=complex), factors.solve(load.astype(complex))]
     for _ in range(DERIVATIVES):
-        series.append(-factors.solve(slope @ series[-1] + pencil.terms[2] @ series[-2]))
+        before, last = series[-2:]
+        forces = linear @ last + square @ (2 * xi_per_m * last + before)
+        series.append(-factors.solve(forces, "T"))  # the same matrix, and quicker for one vector
     return np.column_stack(series[1:])

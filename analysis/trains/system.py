@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.linalg import splu
 
 from fillwatch.analysis.arrays import Floats, Ints
 from fillwatch.analysis.trains import elements
@@ -26,9 +25,6 @@ class Pencil:
 
     def at(self, xi_per_m: float) -> Sparse:
         return self.terms[0] + xi_per_m * self.terms[1] + xi_per_m**2 * self.terms[2]
-
-    def slope_at(self, xi_per_m: float) -> Sparse:
-        return self.terms[1] + 2 * xi_per_m * self.terms[2]
 
 
 class System:
@@ -65,7 +61,7 @@ class System:
 
     def energy(self) -> Sparse:
         """A positive definite matrix that measures displacements by their strain energy."""
-        return (self.stiffness[0] + self.stiffness[2]).real
+        return (self.stiffness[0] + self.stiffness[2]).real.copy()
 
     def strain_operators(self, element: Ints, local: Floats) -> tuple[Sparse, Sparse]:
         """B0 and B1, with six rows for each point."""
@@ -149,9 +145,19 @@ def _number_equations(mesh: Mesh, tied: Ints | None) -> Ints:
 
 
 def _elimination_ranks(mesh: Mesh) -> Ints:
-    """SuperLU's minimum-degree order of the nodes, found once for all factorisations."""
-    count = len(mesh.nodes_m)
-    blocks = np.broadcast_to(np.eye(9) + 1, (len(mesh.elements), 9, 9))
-    graph = _scatter(blocks, mesh.elements, mesh.elements, (count, count))
-    factors = splu(graph.tocsc(), permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
-    return factors.perm_c.astype(np.int64)
+    """Nested dissection: halve the elements again and again, and put each cut after its halves."""
+    places = mesh.rows_and_columns
+    low, high = (np.broadcast_to(end, places.shape) for end in (places.min(0), places.max(0) + 1))
+    paths = np.zeros(len(places), dtype=np.int64)  # one bit for each halving
+    while (high - low).max() > 1:
+        longer = np.eye(2, dtype=bool)[(high - low).argmax(axis=1)]
+        middle = (low + high) // 2
+        beyond = longer & (places >= middle)
+        low, high = np.where(beyond, middle, low), np.where(longer & ~beyond, middle, high)
+        paths = 2 * paths + beyond.any(axis=1)
+    first, last = np.full(len(mesh.nodes_m), paths.max()), np.zeros(len(mesh.nodes_m), np.int64)
+    np.minimum.at(first, mesh.elements, paths[:, None])
+    np.maximum.at(last, mesh.elements, paths[:, None])
+    # A node lies on the cut at which the paths of its elements first part.
+    below = 2 ** np.frexp(first ^ last)[1].astype(np.int64) - 1
+    return np.argsort(np.lexsort((below, last | below)))
