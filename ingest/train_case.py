@@ -118,6 +118,7 @@ class TrainCalculationSpec(Spec):
     gap_m: float = Field(200.0, ge=40, le=5000)
     max_iterations: int = Field(100, ge=1, le=1000)
     apex_rounding: float = Field(0.05, ge=0, le=0.9)
+    dilation_deg: float = Field(0.0, ge=0, le=60)
 
     def build_calculation(self, has_irregularity: bool) -> Calculation:
         usual: tuple[Load, ...] = ("quasi_static", "modified")
@@ -130,6 +131,7 @@ class TrainCalculationSpec(Spec):
             gap_m=self.gap_m,
             max_iterations=self.max_iterations,
             apex_rounding=self.apex_rounding,
+            dilation_deg=self.dilation_deg,
         )
 
 

@@ -78,6 +78,7 @@ class Calculation:
     gap_m: float  # the transform repeats the train, with this much empty track between
     max_iterations: int
     apex_rounding: float  # the yield hyperbola's gap from the cone, as a share of c·cos φ
+    dilation_deg: float  # ψ; a layer with a lower friction angle takes that instead
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Points of the ground with their strength and their stress at rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,9 +30,14 @@ class SoilPoints:
             np.array(case.ground.required(key, "the plastic correction"))[layer]
             for key in ("cohesion_kpa", "friction_deg", "poisson")
         )
-        strength = Strength.of(cohesion_kpa, friction_deg, poisson, case.calculation.apex_rounding)
+        rounding, dilation_deg = case.calculation.apex_rounding, case.calculation.dilation_deg
+        strength = Strength.of(cohesion_kpa, friction_deg, poisson, rounding, dilation_deg)
         # A K0 set by hand may ask for more than the soil can hold at rest.
-        return cls(y_m, z_m, strength, strength.returned(initial_stress_kpa(case, y_m, z_m).T).T)
+        initial_kpa = strength.associated().returned(initial_stress_kpa(case, y_m, z_m).T).T
+        return cls(y_m, z_m, strength, initial_kpa)
+
+    def associated(self) -> "SoilPoints":
+        return replace(self, strength=self.strength.associated())
 
     def at(self, points: Ints | Flags) -> "SoilPoints":
         return SoilPoints(

@@ -184,7 +184,12 @@ class Run:
         if correction and correction.slopes:
             modes, steps = points.modes(correction.slopes.vectors), stress_kpa.shape[-1]
             stress_kpa += added_stress_kpa(self.plan.window, modes, correction.slopes, steps)
-        return self._soil(chunk).relieve(stress_kpa)
+        soil = self._soil(chunk)
+        if not (correction and correction.converged):
+            # With no neighbours to push back, flow at constant volume sheds too much and q comes
+            # out low, which is unsafe. The nearest bearable stress errs the other way.
+            soil = soil.associated()
+        return soil.relieve(stress_kpa)
 
     def _plasticity(self, yielded: Flags, correction: Correction | None) -> Plasticity | None:
         if not self.case.calculation.plastic:

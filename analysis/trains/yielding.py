@@ -3,10 +3,11 @@
     F = σm·sin φ + √(J2·K(θ)² + (m·c·cos φ)²) − c·cos φ
 
 K is Mohr–Coulomb's dependence on the Lode angle θ, with the corners rounded as Sloan and Booker
-do. Stresses are arrays (6, …, point), in the order and scaling of `elements`.
+do. The soil flows along the normal of the same surface with the dilation angle ψ in place of φ.
+Stresses are arrays (6, …, point), in the order and scaling of `elements`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,8 +15,11 @@ from fillwatch.analysis.arrays import Flags, Floats, Ints
 from fillwatch.analysis.trains.arrays import Numbers
 
 TRANSITION_RAD = np.radians(25.0)
+SIN_TRANSITION, SIN_3_TRANSITION = np.sin([TRANSITION_RAD, 3 * TRANSITION_RAD])
+COS_TRANSITION, COS_3_TRANSITION = np.cos([TRANSITION_RAD, 3 * TRANSITION_RAD])
 CORNER_RAD = np.pi / 6
 NEWTON_STEPS = 3
+SCREENED_STEPS = 16
 TINY = 1e-12
 ROOT_2, ROOT_3 = np.sqrt(2), np.sqrt(3)
 
@@ -52,21 +56,33 @@ class Strength:
     """One value for each point."""
 
     sin_friction: Floats
+    sin_dilation: Floats
     cohesion_kpa: Floats  # c·cos φ
     bulk_over_shear: Floats
     rounding: float  # m
 
     @classmethod
     def of(
-        cls, cohesion_kpa: Floats, friction_deg: Floats, poisson: Floats, rounding: float
+        cls,
+        cohesion_kpa: Floats,
+        friction_deg: Floats,
+        poisson: Floats,
+        rounding: float,
+        dilation_deg: float = 0.0,
     ) -> "Strength":
-        angle = np.radians(friction_deg)
+        # Soil that dilated by more than its friction angle would give out energy.
+        angle, dilation = np.radians([friction_deg, np.minimum(dilation_deg, friction_deg)])
         ratio = 2 * (1 + poisson) / (3 * (1 - 2 * poisson))
-        return cls(np.sin(angle), cohesion_kpa * np.cos(angle), ratio, rounding)
+        return cls(np.sin(angle), np.sin(dilation), cohesion_kpa * np.cos(angle), ratio, rounding)
+
+    def associated(self) -> "Strength":
+        """With ψ = φ, a return finds the bearable stress that is nearest in energy."""
+        return replace(self, sin_dilation=self.sin_friction)
 
     def at(self, points: Ints | Flags) -> "Strength":
         return Strength(
             self.sin_friction[points],
+            self.sin_dilation[points],
             self.cohesion_kpa[points],
             self.bulk_over_shear[points],
             self.rounding,
@@ -86,10 +102,10 @@ class Strength:
         return self._demand_kpa(_Invariants.of(stress_kpa))[1]
 
     def returned(self, stress_kpa: Floats) -> Floats:
-        """The stress (6, point), or the nearest one in energy that the soil can bear.
+        """The stress (6, point), or what plastic flow leaves of it if the soil cannot bear it.
 
-        This is the backward Euler step of associated flow. The principal directions stay, so
-        it is worked in σm, √J2 and θ.
+        This is a backward Euler step. The principal directions stay, so it is worked in σm, √J2
+        and θ. Soil that is pulled beyond the apex opens, whatever its ψ.
         """
         trial = _Invariants.of(stress_kpa)
         demand_kpa, excess_kpa = self._demand_kpa(trial)
@@ -100,51 +116,58 @@ class Strength:
         theta, flow_kpa = self._flow(trial.radius_kpa, trial.theta, limit_kpa)
         rounding_kpa = self.rounding * self.cohesion_kpa
         apex_kpa = (self.cohesion_kpa - rounding_kpa) / np.maximum(self.sin_friction, TINY)
-        dilated_kpa = trial.mean_kpa - flow_kpa * self.bulk_over_shear * self.sin_friction
+        dilated_kpa = trial.mean_kpa - flow_kpa * self.bulk_over_shear * self.sin_dilation
         mean_kpa = np.minimum(dilated_kpa, apex_kpa)
         capacity_kpa = np.sqrt(np.maximum(self._reach_kpa(mean_kpa) ** 2 - rounding_kpa**2, 0))
-        returned = trial.unit_at(theta) * (capacity_kpa / self._lode(theta)[0])
+        returned = trial.unit_at(theta) * (capacity_kpa / _lode(theta, self.sin_friction))
         returned[:3] += mean_kpa
         return np.where(excess_kpa > 0, returned, stress_kpa)
 
     def _demand_kpa(self, stress: _Invariants) -> tuple[Floats, Floats]:
         """√J2·K, and F."""
-        demand_kpa = stress.radius_kpa * self._lode(stress.theta)[0]
+        demand_kpa = stress.radius_kpa * _lode(stress.theta, self.sin_friction)
         rounded_kpa = np.hypot(demand_kpa, self.rounding * self.cohesion_kpa)
         return demand_kpa, rounded_kpa - self._reach_kpa(stress.mean_kpa)
 
     def _reach_kpa(self, mean_kpa: Floats) -> Floats:
         return self.cohesion_kpa - mean_kpa * self.sin_friction
 
-    def _lode(self, theta: Floats) -> tuple[Floats, Floats]:
-        """K, and its slope by sin 3θ at the transition, past which it keeps that slope."""
-        within = _clip(theta, TRANSITION_RAD)
-        sine, cosine, friction = np.sin(within), np.cos(within), self.sin_friction / ROOT_3
-        slope = -(sine + friction * cosine) / (3 * np.cos(3 * TRANSITION_RAD))
-        beyond = np.sin(3 * theta) - np.sin(3 * within)
-        return cosine - friction * sine + slope * beyond, slope
-
     def _flow(self, radius_kpa: Floats, theta: Floats, limit_kpa: Floats) -> tuple[Floats, Floats]:
         """θ after the return to √J2·K = limit, and G times the plastic multiplier."""
-        friction = self.sin_friction / ROOT_3
-        dilation = self.bulk_over_shear * self.sin_friction**2
+        friction, tilt = self.sin_friction / ROOT_3, self.sin_dilation / ROOT_3
+        dilation = self.bulk_over_shear * self.sin_friction * self.sin_dilation
         x_kpa, y_kpa = radius_kpa * np.cos(theta), radius_kpa * np.sin(theta)
-        flow_kpa = (x_kpa - friction * y_kpa - limit_kpa) / (1 + friction**2 + dilation)
+        flow_kpa = (x_kpa - friction * y_kpa - limit_kpa) / (1 + friction * tilt + dilation)
         # That is exact on a flat face. Beyond the face, θ is solved for in the rounded corner.
-        flat = np.arctan2(y_kpa + friction * flow_kpa, x_kpa - flow_kpa)
-        side = np.copysign(1.0, y_kpa + friction * x_kpa)
-        factor, slope = self._lode(side * TRANSITION_RAD)
-        base = factor - slope * side * np.sin(3 * TRANSITION_RAD)
+        flat = np.arctan2(y_kpa + tilt * flow_kpa, x_kpa - flow_kpa)
+        side = np.copysign(1.0, y_kpa + tilt * x_kpa)
+        base, slope = _corner(side, self.sin_friction)
+        flow_base, flow_slope = _corner(side, self.sin_dilation)
         corner = side * CORNER_RAD
         for _ in range(NEWTON_STEPS):
             sin_3, along_kpa = np.sin(3 * corner), radius_kpa * np.cos(corner - theta)
-            factor = base + slope * sin_3
-            corner_flow_kpa = np.maximum(along_kpa * factor - limit_kpa, 0) / (factor**2 + dilation)
-            pull_kpa = 3 * slope * corner_flow_kpa
+            factor, flow_factor = base + slope * sin_3, flow_base + flow_slope * sin_3
+            over_kpa = np.maximum(along_kpa * factor - limit_kpa, 0)
+            corner_flow_kpa = over_kpa / (factor * flow_factor + dilation)
+            pull_kpa = 3 * flow_slope * corner_flow_kpa
             misfit_kpa = radius_kpa * np.sin(corner - theta) + pull_kpa * np.cos(3 * corner)
             corner = corner - misfit_kpa / (along_kpa - 3 * pull_kpa * sin_3)
         on_face = np.abs(flat) <= TRANSITION_RAD
         return np.where(on_face, flat, corner), np.where(on_face, flow_kpa, corner_flow_kpa)
+
+
+def _lode(theta: Floats, sine: Floats) -> Floats:
+    """K, for the sine of a friction or dilation angle."""
+    base, slope = _corner(np.copysign(1.0, theta), sine)
+    face = np.cos(theta) - sine / ROOT_3 * np.sin(theta)
+    return np.where(np.abs(theta) <= TRANSITION_RAD, face, base + slope * np.sin(3 * theta))
+
+
+def _corner(side: Floats, sine: Floats) -> tuple[Floats, Floats]:
+    """K = base + slope·sin 3θ, which meets the face smoothly at θ = side·transition."""
+    tilt = side * sine / ROOT_3
+    slope = -(SIN_TRANSITION + tilt * COS_TRANSITION) / (3 * COS_3_TRANSITION)
+    return COS_TRANSITION - tilt * SIN_TRANSITION - slope * SIN_3_TRANSITION, side * slope
 
 
 def _clip(values: Floats, limit: float) -> Floats:
@@ -183,14 +206,29 @@ def march(strength: Strength, initial_kpa: Floats, trial_kpa: Numbers) -> Number
     `trial_kpa` (point, 6, step) is the change of stress if nothing flowed. The result has that
     shape too, and `initial_kpa` is (point, 6).
     """
-    steps = trial_kpa.T.copy()
+    shed_kpa = np.zeros_like(trial_kpa)
     carried_kpa = initial_kpa.T.copy()
-    for step in steps:
-        stress_kpa = carried_kpa + step
-        step[...] = 0
+    for start in range(0, trial_kpa.shape[-1], SCREENED_STEPS):
+        # Most of the time nothing flows, so a stretch of steps is first screened all at once.
+        stretch = slice(start, start + SCREENED_STEPS)
+        steps_kpa = np.ascontiguousarray(trial_kpa[..., stretch].transpose(1, 2, 0))
+        outside = strength.may_exceed(steps_kpa + carried_kpa[:, None].astype(steps_kpa.dtype))
+        near = np.flatnonzero(outside.any(axis=0))
+        if len(near):
+            shed = _follow(strength.at(near), carried_kpa[:, near], steps_kpa[..., near])
+            carried_kpa[:, near] -= shed.sum(axis=1)
+            shed_kpa[near, :, stretch] = shed.transpose(2, 0, 1)
+    return shed_kpa
+
+
+def _follow(strength: Strength, carried_kpa: Floats, steps_kpa: Numbers) -> Floats:
+    """What is shed (6, step, point), one step after another."""
+    shed_kpa = np.zeros(steps_kpa.shape)
+    for step in range(steps_kpa.shape[1]):
+        stress_kpa = carried_kpa + steps_kpa[:, step]
         near = np.flatnonzero(strength.may_exceed(stress_kpa))
         if len(near):
-            shed_kpa = stress_kpa[:, near] - strength.at(near).returned(stress_kpa[:, near])
-            carried_kpa[:, near] -= shed_kpa
-            step[:, near] = shed_kpa
-    return steps.T
+            trial_kpa = stress_kpa[:, near]
+            shed_kpa[:, step, near] = trial_kpa - strength.at(near).returned(trial_kpa)
+            carried_kpa = carried_kpa - shed_kpa[:, step]
+    return shed_kpa

@@ -24,8 +24,8 @@ from fillwatch.analysis.trains.zone import Zone
 WEAK = {"cohesion_kpa": 4.0}
 
 
-def soil(cohesion_kpa, friction_deg, rounding=0.05):
-    return Strength.of(*np.array([[cohesion_kpa], [friction_deg], [0.3]]), rounding)
+def soil(cohesion_kpa, friction_deg, rounding=0.05, dilation_deg=0.0):
+    return Strength.of(*np.array([[cohesion_kpa], [friction_deg], [0.3]]), rounding, dilation_deg)
 
 
 def run_of(layer, **calculation):
@@ -55,9 +55,9 @@ def test_the_surface_is_mohr_coulombs_with_slightly_rounded_corners(stress, fric
     assert exact - 1e-8 <= found <= exact + 0.03 * (high - low)
 
 
-@given(stresses, st.floats(0, 30), st.floats(1, 50))
-def test_a_returned_stress_is_bearable_and_stays_put(stress, cohesion_kpa, friction_deg):
-    strength = soil(cohesion_kpa, friction_deg)
+@given(stresses, st.floats(0, 30), st.floats(1, 50), st.sampled_from([0, 5, 60]))
+def test_a_returned_stress_is_bearable_and_stays_put(stress, cohesion_kpa, friction_deg, dilation):
+    strength = soil(cohesion_kpa, friction_deg, dilation_deg=dilation)
     once = strength.returned(stress[:, None])
     assert strength.excess_kpa(once)[0] < 1e-6
     assert strength.returned(once) == pytest.approx(once, abs=1e-5)
@@ -66,9 +66,9 @@ def test_a_returned_stress_is_bearable_and_stays_put(stress, cohesion_kpa, frict
 
 @pytest.mark.parametrize("friction_deg", [0, 15, 35])
 @pytest.mark.parametrize("seed", range(5))
-def test_the_return_is_to_the_nearest_stress_in_energy(seed, friction_deg):
+def test_the_associated_return_is_to_the_nearest_stress_in_energy(seed, friction_deg):
     stress = np.random.default_rng(seed).normal([-40, -40, -40, 0, 0, 0], 40)
-    strength = soil(10, friction_deg, rounding=0)
+    strength = soil(10, friction_deg, rounding=0).associated()
     compliance = np.linalg.inv(elasticity_pa(np.array(1.5), np.array(1.0)))
     nearest = minimize(
         lambda other: (other - stress) @ compliance @ (other - stress) / 100,
@@ -77,6 +77,35 @@ def test_the_return_is_to_the_nearest_stress_in_energy(seed, friction_deg):
         options={"ftol": 1e-11, "maxiter": 300},
     )
     assert strength.returned(stress[:, None])[:, 0] == pytest.approx(nearest.x, abs=0.01)
+
+
+@pytest.mark.parametrize(("friction_deg", "dilation_deg"), [(15, 0), (35, 0), (35, 10), (15, 40)])
+@pytest.mark.parametrize("middle_kpa", [-12, -30, -70, -125, -139])
+def test_plastic_strain_is_normal_to_the_dilation_angles_surface(
+    middle_kpa, friction_deg, dilation_deg
+):
+    axes = np.linalg.qr(np.random.default_rng(3).normal(size=(3, 3)))[0]
+    full = axes @ np.diag([-10, middle_kpa, -140]) @ axes.T
+    stress = np.r_[np.diag(full), np.sqrt(2) * full[[1, 0, 0], [2, 1, 2]]][:, None]
+    returned = soil(10, friction_deg, 0, dilation_deg).returned(stress)
+    strain = np.linalg.solve(elasticity_pa(np.array(1.5), np.array(1.0)), stress - returned)[:, 0]
+    potential = soil(10, min(dilation_deg, friction_deg), rounding=0).excess_kpa
+    normal = potential(returned + 1e-4 * np.eye(6)) - potential(returned - 1e-4 * np.eye(6))
+    assert strain / np.linalg.norm(strain) == pytest.approx(
+        normal / np.linalg.norm(normal), abs=0.01
+    )
+    assert (abs(strain[:3].sum()) < 1e-9) == (dilation_deg == 0)
+
+
+def test_the_march_is_one_return_after_another():
+    trial = np.random.default_rng(2).normal(0, 1.5, (7, 6, 75)).cumsum(axis=-1)
+    strength, carried = soil(10, 20).at(np.zeros(7, dtype=int)), np.zeros((6, 7))
+    shed = march(strength, carried.T, trial)
+    assert 0.1 < shed.any(axis=1).mean() < 0.9
+    for step, found in zip(trial.T, shed.T, strict=True):
+        after = strength.returned(carried + step) - step
+        assert found == pytest.approx(carried - after, abs=1e-8)
+        carried = after
 
 
 @pytest.mark.parametrize("stress", [[0, 0, 0], [90, 90, 90], [-10, -10, -200], [-99, -99, 20]])
@@ -159,6 +188,17 @@ def test_yielding_lowers_the_peak_and_is_reported(weak):
     assert (plasticity.method, plasticity.converged) == ("iterated", True)
     assert 0.25 < plasticity.yielded.depth_m < 4
     assert plasticity.yielded.area_m2 > 1
+
+
+def test_dilation_lifts_the_track_that_flow_at_constant_volume_leaves_lower(weak):
+    dilating = run_of(WEAK, dilation_deg=15.0).quasi_static()
+    assert weak.plasticity.left_mm > max(dilating.plasticity.left_mm, 0)
+
+
+def test_the_local_return_does_not_depend_on_the_dilation_angle():
+    first, second = (run_of(WEAK, dilation_deg=angle).modified() for angle in (0.0, 15.0))
+    assert first.yielded.any()
+    assert np.array_equal(first.q_kpa, second.q_kpa)
 
 
 def test_strong_soil_is_left_as_the_elastic_solution():
