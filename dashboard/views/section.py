@@ -77,15 +77,18 @@ def _show_tabs(assessment: Assessment, section_id: int) -> None:
 def _show_verdict(assessment: Assessment) -> None:
     decision, model = assessment.decision, assessment.model
     about = [model.spec.name, model.spec.note] if model else []
+    # A past permit says "today" too, so it is dated and loses its colour.
+    then = past_date()
+    dated = Phrase("On {date}: {headline}", date=str(then), headline=decision.headline)
     st.html(
         html(
             '<section class="fw-verdict {}"><div>{}<h1>{}</h1><small>{}</small></div>'
             "<h2>{}</h2>{}</section>",
-            decision.verdict,
+            "quiet" if then else decision.verdict,
             verdict_badge(decision.verdict),
             assessment.status["id"],
             " · ".join(filter(None, about)),
-            decision.headline,
+            dated if then else decision.headline,
             _reasons(decision.reasons),
         )
     )

@@ -135,6 +135,7 @@ def test_a_date_shows_the_section_as_it_stood_and_says_so(demo):
     text = shown(opened("section", id="K14+900", date=before)).text
     assert f"As it stood at the end of {before}" in text
     assert "Stop filling" not in text
+    assert f"On {before}: Up to" in text
     for no_past_day in ("2999-01-01", "soon", "0001-01-01"):
         assert "Stop filling" in shown(opened("section", id="K14+900", date=no_past_day)).text
 
