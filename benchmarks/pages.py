@@ -88,13 +88,19 @@ def one_round(page, address):
 
 def measure(browser):
     """Medians, after a round that fills the browser's cache."""
-    with serving(stdout=subprocess.DEVNULL) as address, watched_page(browser) as page:
-        first, *rounds = (dict(one_round(page, address)) for _ in range(REPEATS + 1))
+    with serving(stdout=subprocess.DEVNULL) as address:
+        with watched_page(browser) as page:
+            first, *rounds = (dict(one_round(page, address)) for _ in range(REPEATS + 1))
+        with watched_page(browser) as page:  # tells the browser's share of a first visit
+            _, uncached = next(one_round(page, address))
     medians = {
         name: tuple(map(statistics.median, zip(*(one[name] for one in rounds), strict=True)))
         for name in first
     }
-    return medians | {"Today, first visit after a start": first["Today, opened"]}
+    return medians | {
+        "Today, with an empty cache": uncached,
+        "The same, just after a start": first["Today, opened"],
+    }
 
 
 def main(sections):

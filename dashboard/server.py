@@ -1,5 +1,6 @@
 """The web server: the pages, the sign-in and the API on one port, all behind one gate."""
 
+import gc
 import os
 import signal
 import sys
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _SCRIPT = Path(__file__).with_name("app.py")
 _GRACE_SECONDS = 2
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 
 
 def require_sign_in_off_loopback(database: Database, host: str) -> None:
@@ -36,6 +38,7 @@ def serve(environment: Environment, host: str, port: int) -> None:
     """Run until SIGTERM, and then end the process."""
     # Uvicorn stops on the signal, then raises it again for this handler.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)  # a spawned process starts at the default
     start_logging()
     status = 0
     try:
@@ -65,7 +68,7 @@ def _listen(database: Database, environment: Environment, exposure: Exposure) ->
         log_level="warning",
     )
     with serving(database, environment, exposure):
-        _import_pages()
+        _warm_up()
         uvicorn.Server(config).run()
 
 
@@ -82,12 +85,20 @@ def _application(database: Database, exposure: Exposure) -> "ASGIApp":
     return Gate(st.App(_SCRIPT, routes=routes), database, exposure)
 
 
-def _import_pages() -> None:
-    """Now, since two visitors' threads that import one package at once can deadlock."""
+def _warm_up() -> None:
+    """Now, so that no visitor waits, and since threads that import at once can deadlock."""
+    import plotly.graph_objects as go
+    import plotly.io
+
     from fillwatch.dashboard.frame import VIEWS
+    from fillwatch.service.figures.section_axes import on_time_axis
 
     for view in VIEWS:
         import_module(f"fillwatch.dashboard.views.{view.module}")
+    # Plotly loads each part of itself at its first use.
+    figure = go.Figure([go.Bar(y=[1], marker_line_width=0), go.Scatter(y=[1], line_width=1)])
+    plotly.io.to_json(on_time_axis(figure, ""))
+    gc.freeze()  # or a full collection, in the middle of some page, walks through all the modules
 
 
 def _streamlit_options(exposure: Exposure) -> dict[str, Any]:
