@@ -48,6 +48,7 @@ def parse_moment(text: str | None, zone: ZoneInfo, name: str = "--as-of") -> dat
             moment = datetime.min.replace(tzinfo=UTC)
     if moment.year not in _YEARS:
         raise InputError(
-            f"{name} {text}: not a usable time. Write it like 2024-04-23 or 2024-04-23T08:30."
+            f"{name} {text}: not a usable time. Write it like 2024-04-23 or 2024-04-23T08:30, "
+            f"with a year from {_YEARS[0]} to {_YEARS[-1]}."
         )
     return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(zone)

@@ -138,7 +138,7 @@ def _start(spec: SectionSpec, when: date | datetime, key: str) -> date | datetim
 
 
 def _started(fill: list[FillEntry], start: date | datetime | None) -> list[FillEntry]:
-    """A start that the assessment would pass over is refused, so that none is lost unseen."""
+    """Within one day the permit grows, so the times are asked for while they are remembered."""
     if start is None:
         return fill
     if not fill:

@@ -157,7 +157,7 @@ def _suspect(model: SectionModel, point: str | None, doubt: Doubt, unit: str) ->
         message = Phrase("A step in {what} on {date} was taken for a rod extension.", **facts)
     else:
         message = Phrase(
-            "{what} shows {value:g} {unit} on {date}, where about {expected:g} was expected.",
+            "{what} shows {value:g} {unit} on {date}; about {expected:g} {unit} was expected.",
             **facts,
         )
     began_day, ended_day = float(doubt.day), doubt.settled_day

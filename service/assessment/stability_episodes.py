@@ -1,6 +1,7 @@
 """The episodes of the rules that watch the fill and the ground."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -20,8 +21,9 @@ def stability_episodes(model: SectionModel) -> Iterator[Episode]:
     for name, movement in model.movements.items():
         is_toe = model.points[name].kind == "toe"
         rule = "lateral_rate" if is_toe else "settlement_rate"
+        fast = partial(_fast, movement.limit_mm_per_day)
         yield from _of_point(model, name, rule, "stop", movement.stops, _too_fast)
-        yield from _of_point(model, name, f"{rule}_warning", "warning", movement.warnings, _fast)
+        yield from _of_point(model, name, f"{rule}_warning", "warning", movement.warnings, fast)
         yield from _of_point(model, name, "acceleration", "stop", movement.accelerations, _faster)
     for name, path in model.charts.items():
         yield from _of_point(model, name, "stability_chart", "stop", path.stops, _on_chart)
@@ -99,7 +101,15 @@ def _too_fast(point: str, spell: Spell) -> Phrase:
     )
 
 
-def _fast(point: str, spell: Spell) -> Phrase:
+def _fast(stop_mm_per_day: float, point: str, spell: Spell) -> Phrase:
+    if spell.value > stop_mm_per_day:
+        return Phrase(
+            "{point} moved at {value:.1f} mm/day, over its limit of {limit:g} mm/day by no more "
+            "than its scatter.",
+            point=point,
+            value=spell.value,
+            limit=stop_mm_per_day,
+        )
     return Phrase(
         "{point} moved at {value:.1f} mm/day, past the warning level of {limit:g} mm/day.",
         point=point,

@@ -39,7 +39,8 @@ def test_settling_over_the_limit_is_a_stop_with_its_value_and_limit():
 def test_nearing_the_limit_is_a_warning():
     assessment = plate_moving([8.5])
     assert episodes(assessment, "settlement_rate") == []
-    assert episodes(assessment, "settlement_rate_warning")[0].limit == 8
+    (warning,) = episodes(assessment, "settlement_rate_warning")
+    assert (warning.limit, "past the warning level" in str(warning.message)) == (8, True)
 
 
 def test_a_rate_that_hovers_at_the_limit_raises_one_alert():
@@ -104,6 +105,8 @@ def test_a_rate_over_the_limit_by_no_more_than_the_scatter_gives_no_permit():
     assessment = plate_moving([10.5], points={"P": {"scatter": 2.0}})
     assert (stops(assessment), assessment.status["verdict"]) == (set(), "unknown")
     assert "Read it again" in str(assessment.decision.reasons[0])
+    (warning,) = episodes(assessment, "settlement_rate_warning")
+    assert "over its limit of 10 mm/day by no more than its scatter" in str(warning.message)
 
 
 @pytest.mark.parametrize("outward", [1, -1])
