@@ -169,5 +169,6 @@ def _moments(pencil: Pencil, load: Floats, xi_per_m: float) -> Complexes:
     for _ in range(DERIVATIVES):
         before, last = series[-2:]
         forces = linear @ last + square @ (2 * xi_per_m * last + before)
-        series.append(-factors.solve(forces, "T"))  # the same matrix, and quicker for one vector
+        # The transpose is the same matrix, and quicker for one vector. The stubs omit the option.
+        series.append(-factors.solve(forces, "T"))  # type: ignore[call-overload]
     return np.column_stack(series[1:])
